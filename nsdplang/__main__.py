@@ -1,0 +1,3 @@
+from nsdplang.cli.main import main
+
+raise SystemExit(main())

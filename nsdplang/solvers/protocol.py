@@ -1,0 +1,40 @@
+"""What a solver adapter is given and what it answers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+from nsdplang.sparse.model import Floats, SparseModel
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to solve a model. An adapter may ignore `start` and `cutoff`, which only save time."""
+
+    time_limit: float | None = None  # seconds of wall time
+    gap: float = 0.0  # (objective - bound) / objective at which to stop
+    threads: int = 1
+    seed: int = 0
+    options: Mapping[str, str | int | float | bool] = field(default_factory=dict)  # the solver's own
+    start: Floats | None = None  # a feasible point
+    cutoff: float | None = None  # points that cost more than this are of no interest
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's answer. `bound` is a proved lower bound on the objective of every point within the cutoff.
+
+    "optimal" means solved to the requested gap, and "infeasible" that no point exists within the cutoff.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    x: Floats | None = None
+    bound: float | None = None
+
+
+class Solver(Protocol):
+    """Anything with this method can be passed as `solver`."""
+
+    def solve(self, model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
+        """Solve the model, calling `report` with better points or bounds on the way if it can."""
+        ...

@@ -1,0 +1,110 @@
+"""Assembling a sparse model a block at a time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import coo_array
+
+from nsdplang.sparse.model import Axis, Block, Floats, Ints, SparseModel
+
+ABSENT = -1  # stands for a column or row that was left out
+
+
+class Builder:
+    """Collects blocks of columns, blocks of rows, and the terms that join them."""
+
+    def __init__(self, row_prefixes: Mapping[str, str] | None = None) -> None:
+        self.column_count = 0
+        self.row_count = 0
+        self._row_prefixes = row_prefixes or {}
+        self._column_blocks: list[Block] = []
+        self._row_blocks: list[Block] = []
+        self._columns: list[tuple[Floats, ...]] = []
+        self._rows: list[tuple[Floats, ...]] = []
+        self._terms: list[tuple[NDArray[Any], ...]] = []
+        self._costs: list[tuple[NDArray[Any], ...]] = []
+
+    def columns(
+        self,
+        name: str,
+        axes: Sequence[Axis],
+        *,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = 1,
+        cost: ArrayLike = 0,
+        integer: ArrayLike = True,
+    ) -> Ints:
+        """Add a column for each entry of the axes (one, with no axes) and return their indices."""
+        start, size = self.column_count, _size(axes)
+        if size:
+            self._column_blocks.append(Block(name, start, size, tuple(axes)))
+            self._columns.append(_spread(size, lower, upper, cost, integer))
+            self.column_count += size
+        return np.arange(start, start + size)
+
+    def rows(
+        self, name: str, axes: Sequence[Axis], *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> Ints:
+        """Add an empty row for each entry of the axes (one, with no axes) and return their indices."""
+        start, size = self.row_count, _size(axes)
+        if size:
+            self._row_blocks.append(Block(name, start, size, tuple(axes), self._row_prefixes.get(name, "")))
+            self._rows.append(_spread(size, lower, upper))
+            self.row_count += size
+        return np.arange(start, start + size)
+
+    def terms(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
+        """Add to the matrix, broadcasting the three together and skipping absent rows and columns."""
+        row, column, value = np.broadcast_arrays(
+            np.asarray(rows, np.int32), np.asarray(columns, np.int32), np.asarray(values, np.float64)
+        )
+        present = (row >= 0) & (column >= 0)
+        self._terms.append((row[present], column[present], value[present]))
+
+    def costs(self, columns: ArrayLike, values: ArrayLike) -> None:
+        """Add to the costs of columns, skipping absent ones."""
+        column, value = np.broadcast_arrays(np.asarray(columns, np.int64), np.asarray(values, np.float64))
+        self._costs.append((column[column >= 0], value[column >= 0]))
+
+    def finish(self) -> SparseModel:
+        lower, upper, cost, integer = _join(self._columns, [np.float64] * 4)
+        row_lower, row_upper = _join(self._rows, [np.float64] * 2)
+        np.add.at(cost, *_join(self._costs, [np.int64, np.float64]))
+        rows, columns, values = _join(self._terms, [np.int32, np.int32, np.float64])
+        matrix = coo_array((values, (rows, columns)), shape=(self.row_count, self.column_count)).tocsc()
+        matrix.eliminate_zeros()
+        return SparseModel(
+            cost,
+            matrix,
+            row_lower,
+            row_upper,
+            lower,
+            upper,
+            integer.astype(np.uint8),
+            tuple(self._column_blocks),
+            tuple(self._row_blocks),
+        )
+
+
+def scatter(present: NDArray[np.bool_], indices: Ints) -> Ints:
+    """An array shaped like `present` that holds the indices where it is true, and ABSENT elsewhere."""
+    table = np.full(present.shape, ABSENT)
+    table[present] = indices
+    return table
+
+
+def _size(axes: Sequence[Axis]) -> int:
+    return len(axes[0].codes) if axes else 1
+
+
+def _spread(size: int, *values: ArrayLike) -> tuple[Floats, ...]:
+    return tuple(np.broadcast_to(np.asarray(value, np.float64), size) for value in values)
+
+
+def _join(parts: Sequence[tuple[NDArray[Any], ...]], types: Sequence[type]) -> list[NDArray[Any]]:
+    return [
+        np.concatenate([np.empty(0, kind), *(part[index] for part in parts)])
+        for index, kind in enumerate(types)
+    ]

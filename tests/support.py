@@ -1,0 +1,38 @@
+"""Paths and skip rules that the tests share."""
+
+import importlib
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+EXAMPLES = ROOT / "examples"
+CASES = sorted((ROOT / "tests" / "cases").glob("*.nsdp"))
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared data is absent")
+
+
+def expected(case):
+    """A case's optimum from its first line, or None if it is infeasible."""
+    word = case.read_text(encoding="utf-8").splitlines()[0].removeprefix("# expect:").strip()
+    return None if word == "infeasible" else float(word)
+
+
+def require_program(name):
+    return shutil.which(name) or _missing(name)
+
+
+def require_module(name):
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        return _missing(name)
+
+
+def _missing(name):
+    if os.environ.get("NSDP_REQUIRE_TOOLS"):
+        pytest.fail(f"{name} is required but not installed")
+    pytest.skip(f"{name} is not installed")
