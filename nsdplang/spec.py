@@ -98,7 +98,7 @@ class Slice(Located):
 
 @dataclass(frozen=True)
 class Isolation(Located):
-    """No NF holds one of `functions` of one of `slices` with one of `peers` of a different slice in `others`."""
+    """No NF holds `functions` of one of `slices` with `peers` of a different slice in `others`."""
 
     slices: tuple[str, ...]
     others: tuple[str, ...]

@@ -1,0 +1,118 @@
+"""Arguments that several commands share."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from typing import Any
+
+from nsdplang.errors import NsdpError
+from nsdplang.language import load
+from nsdplang.spec import Spec
+
+
+def add_spec(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", metavar="SPEC", help="an .nsdp file")
+    add_params(parser)
+
+
+def add_params(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", action="append", default=[], type=assignment, metavar="NAME=VALUE", help="override a param"
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
+
+
+def add_formulation(parser: argparse.ArgumentParser, default: str | None = "compact") -> None:
+    parser.add_argument(
+        "--formulation", choices=["compact", "paper"], default=default, help="default: compact"
+    )
+
+
+def add_solving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=non_negative, metavar="S", help="seconds of wall time")
+    parser.add_argument(
+        "--solver", default="scipy", metavar="NAME", help="see `nsdp solvers` (default: scipy)"
+    )
+    parser.add_argument("--threads", type=int, default=1, metavar="N", help="threads for each solver run")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (default: 0)")
+    parser.add_argument(
+        "--solver-option",
+        action="append",
+        default=[],
+        type=assignment,
+        metavar="K=V",
+        help="pass one of the solver's own options",
+    )
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap", type=non_negative, default=0.0, metavar="G", help="stop at this relative gap"
+    )
+    parser.add_argument(
+        "--method", choices=["auto", "direct"], help="default: auto, or direct with --formulation"
+    )
+    add_formulation(parser, default=None)
+
+
+def read_spec(args: argparse.Namespace) -> Spec:
+    """Load the command's spec and show its warnings on standard error."""
+    spec = load(args.spec, params=dict(args.set))
+    for warning in spec.warnings:
+        print(warning, file=sys.stderr)
+    return spec
+
+
+def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `add_solving`, but for the time limit, as keywords of `solve`."""
+    options = {key: _typed(value) for key, value in args.solver_option}
+    return {"solver": args.solver, "threads": args.threads, "seed": args.seed, "solver_options": options}
+
+
+def time_left(args: argparse.Namespace) -> float | None:
+    """What remains of --time-limit, which covers the whole command."""
+    if args.time_limit is None:
+        return None
+    return max(0.0, float(args.time_limit - (time.monotonic() - args.started)))
+
+
+def refuse_overwriting(output: str | None, *inputs: str | None) -> None:
+    from os.path import exists, samefile
+
+    if output and exists(output) and any(path and exists(path) and samefile(output, path) for path in inputs):
+        raise NsdpError(f"{output} is an input of this command; choose another name for the output")
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(), value.strip()
+
+
+def non_negative(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number that is 0 or more, not {text!r}")
+    return value
+
+
+def _typed(text: str) -> str | int | float | bool:
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            pass
+    return {"true": True, "false": False}.get(text.lower(), text)
