@@ -1,6 +1,7 @@
 """Assembling a sparse model a block at a time."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,11 @@ ABSENT = -1  # stands for a column or row that was left out
 
 
 class Builder:
-    """Collects blocks of columns, blocks of rows, and the terms that join them."""
+    """Collects blocks of columns, blocks of rows, and the terms that join them.
+
+    A name may be used again with the same label tables. `finish` then gathers its parts into one
+    block, and `final_columns` maps the indices that were handed out to those of the model.
+    """
 
     def __init__(self, row_prefixes: Mapping[str, str] | None = None) -> None:
         self.column_count = 0
@@ -68,23 +73,23 @@ class Builder:
         column, value = np.broadcast_arrays(np.asarray(columns, np.int64), np.asarray(values, np.float64))
         self._costs.append((column[column >= 0], value[column >= 0]))
 
+    def final_columns(self) -> Ints:
+        return _gathered(self._column_blocks)[1]
+
     def finish(self) -> SparseModel:
-        lower, upper, cost, integer = _join(self._columns, [np.float64] * 4)
-        row_lower, row_upper = _join(self._rows, [np.float64] * 2)
-        np.add.at(cost, *_join(self._costs, [np.int64, np.float64]))
-        rows, columns, values = _join(self._terms, [np.int32, np.int32, np.float64])
-        matrix = coo_array((values, (rows, columns)), shape=(self.row_count, self.column_count)).tocsc()
+        column_blocks, column_at = _gathered(self._column_blocks)
+        row_blocks, row_at = _gathered(self._row_blocks)
+        lower, upper, cost, integer = (_moved(part, column_at) for part in _join(self._columns, [float] * 4))
+        row_lower, row_upper = (_moved(part, row_at) for part in _join(self._rows, [float] * 2))
+        columns, values = _join(self._costs, [np.int64, float])
+        np.add.at(cost, column_at[columns], values)
+        rows, columns, values = _join(self._terms, [np.int32, np.int32, float])
+        where = row_at.astype(np.int32)[rows], column_at.astype(np.int32)[columns]
+        matrix = coo_array((values, where), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
+        integrality = integer.astype(np.uint8)
         return SparseModel(
-            cost,
-            matrix,
-            row_lower,
-            row_upper,
-            lower,
-            upper,
-            integer.astype(np.uint8),
-            tuple(self._column_blocks),
-            tuple(self._row_blocks),
+            cost, matrix, row_lower, row_upper, lower, upper, integrality, column_blocks, row_blocks
         )
 
 
@@ -108,3 +113,29 @@ def _join(parts: Sequence[tuple[NDArray[Any], ...]], types: Sequence[type]) -> l
         np.concatenate([np.empty(0, kind), *(part[index] for part in parts)])
         for index, kind in enumerate(types)
     ]
+
+
+def _gathered(parts: Sequence[Block]) -> tuple[tuple[Block, ...], Ints]:
+    """One block for each name, and the new index of every entry."""
+    by_name: dict[str, list[Block]] = {}
+    for part in parts:
+        by_name.setdefault(part.name, []).append(part)
+    blocks, end = [], 0
+    moved_to = np.empty(sum(part.size for part in parts), np.int64)
+    for same in by_name.values():
+        start = end
+        for part in same:
+            moved_to[part.start : part.start + part.size] = np.arange(end, end + part.size)
+            end += part.size
+        axes = tuple(
+            replace(axis, codes=np.concatenate([part.axes[index].codes for part in same]))
+            for index, axis in enumerate(same[0].axes)
+        )
+        blocks.append(replace(same[0], start=start, size=end - start, axes=axes))
+    return tuple(blocks), moved_to
+
+
+def _moved(values: Floats, moved_to: Ints) -> Floats:
+    moved = np.empty_like(values)
+    moved[moved_to] = values
+    return moved

@@ -1,0 +1,89 @@
+"""Which flows share arc columns, and which arcs they can use."""
+
+import numpy as np
+
+from nsdplang.formulation.flows import TERMINAL, Bundle
+from nsdplang.formulation.network import within
+from nsdplang.formulation.problem import Problem
+from nsdplang.sparse.model import Bools, Floats, Ints
+
+UNROUTED = -1
+
+
+def leaders(problem: Problem, allowed: Bools, routed: Bools, loosely: Bools | None = None) -> Ints:
+    """For each flow, the first of the flows that share its arc columns; UNROUTED outside `routed` bundles.
+
+    Flows of one bundle and rate that have no delay limit and meet in one node are interchangeable,
+    so an integer flow over them splits into paths again. In `loosely` bundles, flows of one rate
+    merge whatever their limits and ends, which is a relaxation.
+    """
+    flows = problem.flows
+    leader = np.full(flows.count, UNROUTED)
+    for index in np.flatnonzero(routed):
+        bundle = flows.bundles[index]
+        own = np.array(bundle.flows)
+        loose = loosely is not None and loosely[index]
+        limited = min(bundle.max_delay, flows.max_latency[own[0]]) < np.inf
+        if own[0] in flows.kept or (limited and not loose):
+            leader[own] = own
+            continue
+        may_start_apart = bundle.sender == TERMINAL or allowed[bundle.sender, -1]
+        by_target = bundle.receiver == TERMINAL and may_start_apart and not loose
+        first: dict[tuple[float, int], int] = {}
+        keys = zip(flows.rate[own].tolist(), (flows.target[own] * by_target).tolist(), strict=True)
+        leader[own] = [first.setdefault(key, flow) for key, flow in zip(keys, bundle.flows, strict=True)]
+    return leader
+
+
+def stated_arcs(problem: Problem, bundle: Bundle) -> Bools:
+    """The bundle's flows by arcs: all of them, or those of a route that is kept."""
+    usable = np.ones((len(bundle.flows), len(problem.network.tail)), bool)
+    for row, flow in enumerate(bundle.flows if problem.flows.kept else ()):
+        if flow in problem.flows.kept:
+            usable[row] = False
+            usable[row, list(problem.flows.kept[flow])] = True
+    return usable
+
+
+def viable_arcs(problem: Problem, bundle: Bundle, allowed: Bools, dead_ends: Bools) -> Bools:
+    """The stated arcs, less those on no simple path between possible ends within the limits."""
+    flows, network = problem.flows, problem.network
+    own, tail, head = bundle.flows, network.tail, network.head
+    origins, targets = flows.origin[own], flows.target[own]
+    nowhere = np.zeros(network.size + 1, bool)
+    senders = allowed[bundle.sender] if bundle.sender != TERMINAL else np.append(nowhere[:-1], True)
+    receivers = allowed[bundle.receiver] if bundle.receiver != TERMINAL else nowhere
+    if bundle.is_leg:
+        receivers = np.append(receivers[:-1], False)  # a leg into a distributed function needs no arc
+
+    starts = _ends(senders, origins if senders[-1] else None, len(own))
+    has_own_end = bundle.receiver == TERMINAL or receivers[-1]
+    own_ends = targets if bundle.receiver == TERMINAL else origins
+    stops = _ends(receivers, own_ends if has_own_end else None, len(own))
+    since: Floats = np.broadcast_to(network.delay_from(np.flatnonzero(senders[:-1])), starts.shape)
+    until: Floats = np.broadcast_to(network.delay_to(np.flatnonzero(receivers[:-1])), stops.shape)
+    if senders[-1] or bundle.is_leg:
+        from_origin = np.array([network.delay_from(node) for node in origins[:, None]])
+        since = np.minimum(since, from_origin) if senders[-1] else since
+    if has_own_end:
+        until = np.minimum(until, [network.delay_to(node) for node in own_ends[:, None]])
+
+    usable = stated_arcs(problem, bundle) & (flows.rate[own, None] <= network.bandwidth)
+    usable &= within(since[:, tail] + network.delay + until[:, head], bundle.max_delay)
+    if flows.max_latency[own[0]] < np.inf:
+        to_target = np.array([network.delay_to(node) for node in targets[:, None]])
+        usable &= within(from_origin[:, tail] + network.delay + to_target[:, head], flows.max_latency[own[0]])
+    # A simple path never returns to its start or leaves its end, and it only starts or ends in a dead end.
+    sure_start = starts & (starts.sum(axis=1) == 1)[:, None]
+    sure_stop = stops & (stops.sum(axis=1) == 1)[:, None]
+    usable &= ~(sure_start | dead_ends & ~stops)[:, head] & ~(sure_stop | dead_ends & ~starts)[:, tail]
+    usable[(sure_start & sure_stop).any(axis=1)] = False
+    return usable
+
+
+def _ends(positions: Bools, own: Ints | None, count: int) -> Bools:
+    """Flows by nodes: the central positions, and each flow's own node if it has one."""
+    ends = np.tile(positions[:-1], (count, 1))
+    if own is not None:
+        ends[np.arange(count), own] = True
+    return ends

@@ -1,0 +1,124 @@
+"""Which positions each member may take."""
+
+import math
+
+import numpy as np
+
+from nsdplang.formulation.flows import TERMINAL, Bundle
+from nsdplang.formulation.limits import MOST_LOAD, check_size
+from nsdplang.formulation.network import within
+from nsdplang.formulation.problem import REJECTED, Problem
+from nsdplang.sparse.model import Bools, Floats, Ints
+
+
+def stated_positions(problem: Problem) -> Bools:
+    """Members by positions: what the kinds of nodes and the spec's own rules allow."""
+    spec, members, network = problem.spec, problem.members, problem.network
+    allowed = np.zeros((members.count, network.size + 1), bool)
+    allowed[:, :-1] = ~network.is_access
+    for item, chain in zip(spec.slices, members.chains, strict=True):
+        allowed[chain[: item.max_split], -1] = True
+        allowed[chain[: item.min_split], :-1] = False
+        if item.min_split > len(chain):
+            allowed[chain] = False
+    for rule in spec.placement_rules:
+        named = np.isin(np.arange(network.size), [network.index[name] for name in rule.nodes])
+        barred = named if rule.kind == "avoid" else ~named
+        chosen = members.select(rule.slices, rule.functions)
+        allowed[chosen, :-1] &= ~barred
+        allowed[chosen, -1] &= ~problem.is_origin[np.ix_(chosen, barred)].any(axis=1)
+    kept = {deployed.name for deployed in spec.deployed if deployed.kept}
+    for member, position in problem.deployed.items():
+        if members.names[member][0] in kept:
+            allowed[member] &= np.arange(network.size + 1) == position
+    check_size(math.ceil(max(members.load, default=0)), "instances of one function", MOST_LOAD)
+    return allowed
+
+
+def viable_positions(problem: Problem) -> Bools:
+    """The stated positions, less those that node capacity, delay or bandwidth rule out."""
+    allowed = stated_positions(problem)
+    _drop_what_does_not_fit(problem, allowed)
+    _drop_what_is_too_far(problem, allowed)
+    _drop_splits_that_overload_origins(problem, allowed)
+    return propagated(problem, allowed)
+
+
+def propagated(problem: Problem, allowed: Bools) -> Bools:
+    """Drop positions for which a connected member has no partner, until none is left to drop."""
+    allowed = allowed.copy()
+    while True:
+        before = np.count_nonzero(allowed)
+        for chain in problem.members.chains:
+            allowed[chain, -1] = np.logical_and.accumulate(allowed[chain, -1])
+            may_be_central = np.logical_and.accumulate(allowed[chain[::-1], :-1].any(axis=1))
+            allowed[chain[::-1][~may_be_central], :-1] = False
+        for bundle in problem.flows.bundles:
+            if bundle.max_delay < np.inf:
+                _keep_within_reach(problem, bundle, allowed)
+        if np.count_nonzero(allowed) == before:
+            return allowed
+
+
+def only(problem: Problem, positions: Ints) -> Bools:
+    """The domain that holds these positions alone."""
+    return (
+        np.asarray(positions[:, None] == np.arange(problem.distributed + 1))
+        & (positions != REJECTED)[:, None]
+    )
+
+
+def _drop_what_does_not_fit(problem: Problem, allowed: Bools) -> None:
+    members = problem.members
+    for member, function in enumerate(members.function):
+        room = problem.most_instances[function]
+        allowed[member, :-1] &= room >= math.ceil(members.load[member])
+        allowed[member, -1] &= all(
+            int(room[node]) >= load for node, load in members.origin_loads[member].items()
+        )
+
+
+def _drop_what_is_too_far(problem: Problem, allowed: Bools) -> None:
+    """A central data function lies on the way of every demand of its slice."""
+    flows, network = problem.flows, problem.network
+    for bundle in flows.bundles:
+        if bundle.sender == TERMINAL:
+            chain = problem.members.chains[bundle.slice]
+            for flow in bundle.flows:
+                via = network.delay_from(flows.origin[[flow]]) + network.delay_to(flows.target[[flow]])
+                allowed[chain, :-1] &= within(via, flows.max_latency[flow])
+
+
+def _drop_splits_that_overload_origins(problem: Problem, allowed: Bools) -> None:
+    """While the traffic after a split cannot leave some origin, the next function is distributed too."""
+    flows, network = problem.flows, problem.network
+    widest = np.zeros(network.size)
+    np.maximum.at(widest, network.tail, network.bandwidth)
+    stuck = True
+    for bundle in flows.bundles:
+        if bundle.is_leg and bundle.receiver != TERMINAL:
+            no_earlier_split = stuck or bundle.sender == TERMINAL
+            stuck = no_earlier_split and bool(
+                (flows.rate[bundle.flows] > widest[flows.origin[bundle.flows]]).any()
+            )
+            allowed[bundle.receiver, :-1] &= not stuck
+
+
+def _keep_within_reach(problem: Problem, bundle: Bundle, allowed: Bools) -> None:
+    network = problem.network
+    origins = np.unique(problem.flows.origin[bundle.flows])
+    for member, partner, delays in (
+        (bundle.receiver, bundle.sender, network.delay_from),
+        (bundle.sender, bundle.receiver, network.delay_to),
+    ):
+        central: Floats = delays(np.flatnonzero(allowed[partner, :-1]))
+        reachable = within(central, bundle.max_delay)
+        both_distributed = bundle.is_leg and allowed[partner, -1]
+        needs_partner_distributed = bundle.is_leg and member == bundle.receiver
+        allowed[member, -1] &= both_distributed or (
+            not needs_partner_distributed and reachable[origins].all()
+        )
+        if allowed[partner, -1] and not (bundle.is_leg and member == bundle.sender):
+            farthest = np.max([delays(origin) for origin in origins[:, None]], axis=0)
+            reachable |= within(farthest, bundle.max_delay)
+        allowed[member, :-1] &= reachable

@@ -1,0 +1,32 @@
+"""Refusing a model that would not fit in memory, before it is allocated."""
+
+from nsdplang.errors import NsdpError
+from nsdplang.spec import Spec
+
+MOST_MEMBERS = 20_000
+MOST_FLOWS = 2_000_000
+MOST_POSITIONS = 50_000_000
+MOST_ENTRIES = 60_000_000  # columns or rows of one family
+MOST_LOAD = 1_000_000_000  # beyond this, floats cannot count instances within a solver's tolerance
+
+
+class ModelTooLargeError(NsdpError):
+    """The model is past a stated limit."""
+
+
+def check_problem_size(spec: Spec) -> None:
+    members = sum(len(item.chain) + len(item.uses) for item in spec.slices)
+    flows = sum(len(item.demands) * (len(item.chain) + 1 + len(item.connections)) for item in spec.slices)
+    check_size(members, "functions over all slices", MOST_MEMBERS)
+    check_size(flows, "flows", MOST_FLOWS)
+    check_size(
+        max(members, len(spec.functions)) * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS
+    )
+
+
+def check_size(count: int, what: str, most: int = MOST_ENTRIES, remedy: str = "") -> None:
+    if count > most:
+        raise ModelTooLargeError(
+            f"the model is too large: it would have {count:,} {what}, and the limit is {most:,}"
+            + (f"; {remedy}" if remedy else "")
+        )

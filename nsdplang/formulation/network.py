@@ -1,0 +1,71 @@
+"""The physical network as arrays, and its least delays."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from nsdplang.sparse.model import Bools, Floats, Ints
+from nsdplang.spec import Spec
+
+# A sum of floats is taken to break a limit only beyond this factor, so rounding rules nothing out.
+LEEWAY = 1 + 1e-12
+
+
+def milliseconds(time: Fraction | None) -> float:
+    return np.inf if time is None else time.numerator * 1000 / time.denominator
+
+
+def megabits(rate: Fraction | None) -> float:
+    return np.inf if rate is None else rate.numerator / (rate.denominator * 1_000_000)
+
+
+class Network:
+    """Nodes and arcs by their index in the spec. Delays are in ms and bandwidths in Mbps."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.size = len(spec.nodes)
+        self.index = {node.name: index for index, node in enumerate(spec.nodes)}
+        self.is_access: Bools = np.array([node.kind == "access" for node in spec.nodes], bool)
+        self.tail: Ints = np.array([self.index[arc.source] for arc in spec.arcs], np.int64)
+        self.head: Ints = np.array([self.index[arc.target] for arc in spec.arcs], np.int64)
+        self.delay: Floats = np.array([milliseconds(arc.delay) for arc in spec.arcs], float)
+        self.bandwidth: Floats = np.array([megabits(arc.bandwidth) for arc in spec.arcs], float)
+        self.longest_delay = float(np.sort(self.delay)[::-1][: self.size].sum())  # of any simple path
+        self._forward = self._fastest_arcs()
+        self._backward = self._forward.T.tocsr()
+        self._delays: dict[tuple[bool, bytes], Floats] = {}
+
+    def delay_from(self, nodes: Ints) -> Floats:
+        """The least delay from any of the nodes to each node."""
+        return self._least_delays(nodes, forward=True)
+
+    def delay_to(self, nodes: Ints) -> Floats:
+        """The least delay from each node to any of the nodes."""
+        return self._least_delays(nodes, forward=False)
+
+    def dead_ends(self) -> Bools:
+        """The nodes with one neighbour, which no simple path crosses."""
+        pairs = np.unique(np.r_[self.tail * self.size + self.head, self.head * self.size + self.tail])
+        return np.asarray(np.bincount(pairs // max(self.size, 1), minlength=self.size) <= 1)
+
+    def _least_delays(self, nodes: Ints, forward: bool) -> Floats:
+        if not len(nodes):
+            return np.full(self.size, np.inf)
+        key = forward, nodes.tobytes()
+        if key not in self._delays:
+            graph = self._forward if forward else self._backward
+            self._delays[key] = dijkstra(graph, indices=nodes, min_only=True)
+        return self._delays[key]
+
+    def _fastest_arcs(self) -> "csr_array[np.float64]":
+        by_delay = np.argsort(self.delay, kind="stable")
+        arcs = by_delay[np.unique((self.tail * self.size + self.head)[by_delay], return_index=True)[1]]
+        ends = self.tail[arcs].astype(np.int32), self.head[arcs].astype(np.int32)
+        return csr_array((self.delay[arcs], ends), shape=(self.size, self.size))
+
+
+def within(delay: Floats, limit: Floats | float) -> Bools:
+    """Where there is a path and its delay may meet the limit."""
+    return np.asarray((delay <= limit * LEEWAY) & (delay < np.inf))

@@ -1,0 +1,235 @@
+"""Instances without an NF index: for each function type and node, which slices round up together."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from nsdplang.formulation.graphs import as_masks, bits, components, maximal_cliques
+from nsdplang.formulation.grouping import Groupings, groupings, over_one_denominator
+from nsdplang.formulation.layout import Packing
+from nsdplang.formulation.limits import check_size
+from nsdplang.formulation.placement import Placement, add_node_capacity, chosen_in
+from nsdplang.formulation.problem import Problem
+from nsdplang.formulation.rounding import is_delicate, round_by_digits
+from nsdplang.sparse.builder import ABSENT, Builder, scatter
+from nsdplang.sparse.model import Axis, Bools, Floats, Ints
+
+MOST_TO_LIST = 8  # slices; listing their groups is tight, and exponential
+
+
+@dataclass(frozen=True)
+class _Sharers:
+    """Members of one type that can pool with each other, and the nodes on which all of them may stand."""
+
+    function: int
+    members: Ints
+    loads: list[Fraction]
+    nodes: Ints
+
+
+class Pooling:
+    """Adds the columns `instances`, the rows that count them, and node capacity.
+
+    With `relaxed`, a solution may count too few instances: isolation inside a large set of
+    sharers and hairline excesses are ignored.
+    """
+
+    def __init__(self, model: Builder, problem: Problem, placement: Placement, relaxed: bool = False) -> None:
+        self._model, self._problem, self._placement, self._relaxed = model, problem, placement, relaxed
+        self._listed: list[tuple[_Sharers, Groupings, Ints]] = []
+        self._pooled: list[tuple[_Sharers, Ints]] = []  # with join columns by member, pool and node
+        self._next_number = np.zeros(problem.most_instances.shape, np.int64)
+        self._tied = np.zeros(problem.members.isolated.shape, bool)
+        self._tied[tuple(problem.members.same_nf.T)] = True
+        all_sharers = list(self._find_sharers())
+        self._count_rows = self._add_instances(all_sharers)
+        for sharers in all_sharers:
+            if len(sharers.members) <= MOST_TO_LIST and not self._among(self._tied, sharers).any():
+                self._list_groups(sharers)
+            else:
+                self._fill_pools(sharers)
+
+    def read(self, x: Floats) -> Packing:
+        """The solution's pools. Listed groups are left out: the best follow from the placement."""
+        packing: Packing = []
+        for sharers, joins in self._pooled:
+            chosen = chosen_in(x, joins)
+            for pool, at in np.argwhere(chosen.any(axis=0)):
+                packing.append((int(sharers.nodes[at]), sharers.members[chosen[:, pool, at]].tolist()))
+        return packing
+
+    def write(self, packing: Packing) -> Iterator[int]:
+        """The columns that are 1 where members are packed like this."""
+        nfs: dict[int, list[list[int]]] = {}
+        for node, packed in packing:
+            nfs.setdefault(node, []).append(packed)
+        for sharers, best, columns in self._listed:
+            number = {group: index for index, group in enumerate(best.savings)}
+            for at, inside in _groups_of(sharers, nfs):
+                groups = best.divide(as_masks(inside[None])[0])
+                yield from (columns[number[group], at] for group in groups if group in number)
+        for sharers, joins in self._pooled:
+            for at, inside in _groups_of(sharers, nfs):
+                pool = np.flatnonzero((joins[inside, :, at] != ABSENT).all(axis=0))
+                # A pool whose first member is in the group belongs to no other group.
+                own = pool[inside[(joins[:, pool, at] != ABSENT).argmax(axis=0)]]
+                yield from joins[inside, (own if len(own) else pool)[0], at]
+
+    def _find_sharers(self) -> Iterator[_Sharers]:
+        members, network = self._problem.members, self._problem.network
+        for function in range(len(self._problem.needs)):
+            of_type = np.flatnonzero(members.function == function)
+            possible = self._placement.here[of_type] != ABSENT
+            alike: dict[tuple[int, bytes], list[int]] = {}
+            for node in np.flatnonzero(possible.any(axis=0)).tolist():
+                key = node if network.is_access[node] else -1, possible[:, node].tobytes()
+                alike.setdefault(key, []).append(node)
+            for nodes in alike.values():
+                present = of_type[possible[:, nodes[0]]]
+                loads = [members.load_at(member, nodes[0]) for member in present.tolist()]
+                among = np.ix_(present, present)
+                can_save = np.array([load.denominator > 1 for load in loads]) | self._tied[present].any(
+                    axis=1
+                )
+                related = ~members.isolated[among] & can_save & can_save[:, None] | self._tied[among]
+                for part in components(related):
+                    yield _Sharers(function, present[part], [loads[i] for i in part], np.array(nodes))
+
+    def _add_instances(self, all_sharers: list[_Sharers]) -> Ints:
+        model, problem = self._model, self._problem
+        most = np.zeros(problem.most_instances.shape)
+        possible = np.zeros(most.shape, bool)
+        for sharers in all_sharers:
+            most[sharers.function, sharers.nodes] += sum(map(math.ceil, sharers.loads))
+            possible[sharers.function, sharers.nodes] = True
+        function, node = np.nonzero(possible)
+        axes = [problem.labels.function(function), problem.labels.node(node)]
+        upper = np.minimum(most, problem.most_instances)[possible]
+        instances = model.columns("instances", axes, upper=upper, cost=problem.instance_cost[possible])
+        rows = model.rows("instance_count", axes, lower=0, upper=0)
+        model.terms(rows, instances, -1)
+        add_node_capacity(model, problem, instances, function, node)
+        return scatter(possible, rows)
+
+    def _list_groups(self, sharers: _Sharers) -> None:
+        """Every member rounds up alone, less what the chosen groups save."""
+        model, labels = self._model, self._problem.labels
+        here, counted = self._here(sharers), self._count_rows[sharers.function, sharers.nodes]
+        model.terms(counted, here, [[math.ceil(load)] for load in sharers.loads])
+        if len(sharers.members) == 1:
+            return
+        conflicts = tuple(as_masks(self._among(self._problem.members.isolated, sharers)))
+        best = groupings(*over_one_denominator(sharers.loads), conflicts)
+        if not best.savings:
+            return
+        share = model.columns("share", self._numbered(sharers, len(best.savings))).reshape(
+            len(best.savings), -1
+        )
+        model.terms(counted, share, [[-saving] for saving in best.savings.values()])
+        group, inside = np.array([(g, i) for g, mask in enumerate(best.savings) for i in bits(mask)]).T
+        sharing, row_of = np.unique(inside, return_inverse=True)
+        member, node = np.meshgrid(sharers.members[sharing], sharers.nodes, indexing="ij")
+        rows = model.rows("one_group", [labels.member(member), labels.node(node)], upper=0).reshape(
+            node.shape
+        )
+        model.terms(rows[row_of], share[group])
+        model.terms(rows, here[sharing], -1)
+        self._listed.append((sharers, best, share))
+
+    def _fill_pools(self, sharers: _Sharers) -> None:
+        """Every member joins one pool, and each pool rounds up the fractional parts of its loads."""
+        model, labels = self._model, self._problem.labels
+        here, counted = self._here(sharers), self._count_rows[sharers.function, sharers.nodes]
+        model.terms(counted, here, [[math.floor(load)] for load in sharers.loads])
+        parts = [load % 1 for load in sharers.loads]
+        may_join = self._pools(sharers)
+        axes = self._numbered(sharers, may_join.shape[1])
+        numbers = axes[-1].codes.reshape(may_join.shape[1], -1)
+        joins = self._add_joins(sharers, may_join, numbers)
+
+        size = model.columns("pool", axes, upper=math.ceil(sum(parts))).reshape(numbers.shape)
+        model.terms(counted, size)
+        rows = model.rows("pool_load", axes, upper=0).reshape(numbers.shape)
+        model.terms(rows, joins, np.array(parts, float)[:, None, None])
+        model.terms(rows, size, -1)
+        i, pool, at = np.nonzero((joins != ABSENT) & (np.array(parts) > 0)[:, None, None])
+        rows = model.rows("pool_not_empty", self._join_axes(sharers, numbers, i, pool, at), upper=0)
+        model.terms(rows, [joins[i, pool, at], size[pool, at]], [[1], [-1]])
+        if not self._relaxed and is_delicate(parts):
+            round_by_digits(model, labels, axes, parts, joins.reshape(len(parts), -1), size.ravel())
+        if may_join.shape[1] > 1:
+            self._keep_apart_and_together(sharers, may_join, joins, numbers)
+        self._pooled.append((sharers, joins))
+
+    def _pools(self, sharers: _Sharers) -> Bools:
+        """Members by pools: one pool for each maximal set that may all share, else one led by each member."""
+        compatible = ~self._among(self._problem.members.isolated, sharers)
+        cliques = maximal_cliques(compatible, most=len(compatible))
+        if cliques is not None:
+            return np.array([np.isin(np.arange(len(compatible)), clique) for clique in cliques]).T
+        return np.ones((len(compatible), 1), bool) if self._relaxed else np.tril(compatible)
+
+    def _add_joins(self, sharers: _Sharers, may_join: Bools, numbers: Ints) -> Ints:
+        """A member with one pool joins it by standing on the node; the others get a column for each."""
+        model, labels, here = self._model, self._problem.labels, self._here(sharers)
+        check_size(model.column_count + may_join.size * len(sharers.nodes), "columns")
+        joins = np.where(may_join[:, :, None], here[:, None, :], ABSENT)
+        chooses = may_join.sum(axis=1) > 1
+        i, pool, at = np.nonzero((joins != ABSENT) & chooses[:, None, None])
+        joins[i, pool, at] = model.columns("join", self._join_axes(sharers, numbers, i, pool, at))
+        member, node = np.meshgrid(sharers.members[chooses], sharers.nodes, indexing="ij")
+        rows = model.rows("one_pool", [labels.member(member), labels.node(node)], lower=0, upper=0)
+        model.terms(rows.reshape(node.shape)[:, None], joins[chooses])
+        model.terms(rows.reshape(node.shape), here[chooses], -1)
+        return joins
+
+    def _keep_apart_and_together(
+        self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints
+    ) -> None:
+        model, members, labels = self._model, self._problem.members, self._problem.labels
+        slices = members.slice[sharers.members]
+        isolated = np.triu(self._among(members.isolated, sharers))[:, :, None] & may_join[:, None] & may_join
+        tied = self._among(self._tied, sharers)[:, :, None] & may_join[:, None]
+        check_size(model.row_count + int(isolated.sum()) * len(sharers.nodes), "rows")
+        for name, pairs, sign in (("pool_isolation", isolated, 1), ("same_pool", tied, -1)):
+            i, j, pool, at = np.nonzero(np.broadcast_to(pairs[..., None], (*pairs.shape, len(sharers.nodes))))
+            axes = [*self._join_axes(sharers, numbers, i, pool, at), labels.other_slice(slices[j])]
+            rows = model.rows(name, axes, upper=max(sign, 0))
+            model.terms(rows, [joins[i, pool, at], joins[j, pool, at]], [[1], [sign]])
+            if sign < 0:
+                model.terms(rows, self._placement.reject[slices[j]], -1)
+
+    def _numbered(self, sharers: _Sharers, count: int) -> list[Axis]:
+        """Axes for `count` new groups or pools on each node."""
+        labels, site = self._problem.labels, (sharers.function, sharers.nodes)
+        numbers = self._next_number[site] + np.arange(count)[:, None]
+        self._next_number[site] += count
+        function = np.full(numbers.size, sharers.function)
+        return [labels.function(function), labels.node(np.tile(sharers.nodes, count)), labels.pool(numbers)]
+
+    def _join_axes(self, sharers: _Sharers, numbers: Ints, i: Ints, pool: Ints, at: Ints) -> list[Axis]:
+        labels = self._problem.labels
+        return [
+            labels.member(sharers.members[i]),
+            labels.node(sharers.nodes[at]),
+            labels.pool(numbers[pool, at]),
+        ]
+
+    def _here(self, sharers: _Sharers) -> Ints:
+        return self._placement.here[sharers.members[:, None], sharers.nodes]
+
+    @staticmethod
+    def _among(relation: Bools, sharers: _Sharers) -> Bools:
+        return relation[sharers.members[:, None], sharers.members]
+
+
+def _groups_of(sharers: _Sharers, nfs: dict[int, list[list[int]]]) -> Iterator[tuple[int, Bools]]:
+    """For each NF that holds some of the sharers: which of their nodes it is on, and which it holds."""
+    for at, node in enumerate(sharers.nodes.tolist()):
+        for packed in nfs.get(node, []):
+            inside = np.isin(sharers.members, packed)
+            if inside.any():
+                yield at, inside
