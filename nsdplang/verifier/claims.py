@@ -1,0 +1,27 @@
+"""Checking the figures that a saved result states about its own design."""
+
+from math import isclose
+
+from nsdplang.design import Result
+from nsdplang.units import show_number
+from nsdplang.verifier.usage import Usage
+from nsdplang.verifier.violation import Violation
+
+_TOLERANCE = 1e-6  # within which a design and a bound count as meeting
+
+
+def check_claims(result: Result, usage: Usage) -> list[Violation]:
+    """What the result says that its design disproves. A bound can be refuted this way, but not confirmed."""
+    actual = float(usage.objective)
+    shown = show_number(actual)
+    if result.objective is not None and not _meets(result.objective, actual):
+        message = f"the stated objective is {show_number(result.objective)}, but the design's is {shown}"
+        return [Violation("objective", message)]
+    if result.bound is not None and result.bound > actual and not _meets(result.bound, actual):
+        message = f"the stated lower bound is {show_number(result.bound)}, but the design reaches {shown}"
+        return [Violation("bound", message)]
+    return []
+
+
+def _meets(one: float, other: float) -> bool:
+    return isclose(one, other, rel_tol=1e-9, abs_tol=_TOLERANCE)

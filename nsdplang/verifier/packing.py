@@ -1,0 +1,189 @@
+"""Network functions: who is in them, how many instances they need, and what they take of their nodes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from math import ceil
+
+from nsdplang.design import Design, NetworkFunction
+from nsdplang.spec import Isolation, Slice, Spec
+from nsdplang.units import show_number
+from nsdplang.verifier.placement import Positions
+from nsdplang.verifier.violation import Violation
+
+Copy = tuple[str, str, str]  # slice, function, node
+Loads = Mapping[Copy, Fraction]
+NodeUse = Mapping[str, Mapping[str, Fraction]]
+
+_ZERO = Fraction(0)
+
+
+def copy_loads(spec: Spec, positions: Positions) -> Loads:
+    """The load, in instances, of every copy of every placed function."""
+    return {
+        (name, function, node): load
+        for name, here in positions.items()
+        for function, node, load in _slice_loads(spec, spec.slice[name], here)
+    }
+
+
+def packed_loads(design: Design, loads: Loads) -> tuple[Mapping[str, Fraction], ...]:
+    """For each network function, the summed load of each function type among its members."""
+    packed = []
+    for nf in design.network_functions:
+        totals: dict[str, Fraction] = {}
+        for name, function in dict.fromkeys(map(tuple, nf.members)):
+            load = loads.get((name, function, nf.node))
+            if load is not None:
+                totals[function] = totals[function] + load if function in totals else load
+        packed.append(totals)
+    return tuple(packed)
+
+
+def node_use(spec: Spec, design: Design) -> NodeUse:
+    counts: Counter[tuple[str, str]] = Counter()
+    for nf in design.network_functions:
+        for function, count in nf.instances.items():
+            counts[nf.node, function] += int(count)
+    use = {node.name: dict.fromkeys(spec.resources, _ZERO) for node in spec.nodes}
+    for (node, function), count in counts.items():
+        if node in use and function in spec.function:
+            for resource, need in spec.function[function].needs.items():
+                use[node][resource] = use[node].get(resource, _ZERO) + need * count
+    return use
+
+
+def check_packing(
+    spec: Spec, design: Design, positions: Positions, loads: Loads, packed: tuple[Mapping[str, Fraction], ...]
+) -> Iterator[Violation]:
+    homes: dict[Copy, list[int]] = defaultdict(list)
+    for index, nf in enumerate(design.network_functions):
+        for name, function in nf.members:
+            homes[name, function, nf.node].append(index)
+        yield from _instances(spec, index, nf, packed[index])
+    yield from _membership(spec, design, positions, loads, homes)
+    yield from _isolation(spec, design)
+    yield from _groups(spec, positions, homes)
+    limit, count = spec.network_function_limit, len(design.network_functions)
+    if limit and count > limit.count:
+        message = f"the design has {count} network functions, and the limit is {limit.count}"
+        yield Violation("network_function_limit", message, limit.span)
+
+
+def check_capacity(spec: Spec, use: NodeUse) -> Iterator[Violation]:
+    for node in spec.nodes:
+        for resource, used in use[node.name].items():
+            capacity = node.resources.get(resource, _ZERO)
+            if used > capacity:
+                message = (
+                    f"the instances on {node.name} take {show_number(used)} {resource}, "
+                    f"{show_number(used - capacity)} more than its {show_number(capacity)}"
+                )
+                yield Violation("node_capacity", message, node.span_of(resource))
+
+
+def _slice_loads(
+    spec: Spec, item: Slice, here: Mapping[str, str | None]
+) -> Iterator[tuple[str, str, Fraction]]:
+    sent: dict[str, Fraction] = defaultdict(Fraction)
+    for demand in item.demands:
+        sent[demand.origin] += demand.rate
+    total, entering = sum(sent.values(), _ZERO), Fraction(1)
+    for name in item.chain:
+        function = spec.function[name]
+        if name in here:
+            position, per_bit = here[name], entering / function.capacity
+            for node, rate in sent.items() if position is None else [(position, total)]:
+                yield name, node, rate * per_bit
+        entering = function.compression
+    for name in item.uses:
+        position = here.get(name)
+        if position is not None:
+            yield name, position, item.ues * spec.function[name].rate_per_ue / spec.function[name].capacity
+
+
+def _title(index: int, nf: NetworkFunction) -> str:
+    return f"network function {index + 1} on {nf.node}"
+
+
+def _instances(
+    spec: Spec, index: int, nf: NetworkFunction, loads: Mapping[str, Fraction]
+) -> Iterator[Violation]:
+    if nf.node not in spec.node:
+        yield Violation("packing", f"{_title(index, nf)} stands on no node of the spec")
+    for function, count in nf.instances.items():
+        if function not in spec.function:
+            yield Violation("instances", f"{_title(index, nf)} runs {function}, which the spec lacks")
+        elif count < 0:
+            yield Violation("instances", f"{_title(index, nf)} has a negative count of {function}")
+    for function, load in loads.items():
+        count = nf.instances.get(function, 0)
+        if 0 <= count < ceil(load):
+            message = (
+                f"{_title(index, nf)} has {count} of {function}, "
+                f"but a load of {show_number(load)} needs {ceil(load)}"
+            )
+            yield Violation("instances", message, spec.function[function].span_of("capacity"))
+
+
+def _membership(
+    spec: Spec, design: Design, positions: Positions, loads: Loads, homes: Mapping[Copy, list[int]]
+) -> Iterator[Violation]:
+    for copy in loads:
+        count = len(homes.get(copy, ()))
+        if count != 1:
+            name, function, node = copy
+            problem = f"is packed {count} times" if count else "is in no network function there"
+            yield Violation("packing", f"{function} of {name} on {node} {problem}", spec.slice[name].span)
+    for (name, function, node), indices in homes.items():
+        if (name, function, node) in loads:
+            continue
+        listed = design.slices[name].placement.get(function, ()) if name in design.slices else ()
+        if node in listed and function not in positions.get(name, {}):
+            continue  # its placement is at fault, and has been reported
+        title = _title(indices[0], design.network_functions[indices[0]])
+        yield Violation("packing", f"{title} holds {function} of {name}, which is not placed there")
+
+
+def _isolation(spec: Spec, design: Design) -> Iterator[Violation]:
+    rules: dict[tuple[str, str], list[Isolation]] = defaultdict(list)
+    for rule in spec.isolations:
+        for one in rule.slices:
+            for other in rule.others:
+                if one != other:
+                    rules[one, other].append(rule)
+    if not rules:
+        return
+    for index, nf in enumerate(design.network_functions):
+        held: dict[str, list[str]] = defaultdict(list)
+        for name, function in nf.members:
+            held[name].append(function)
+        reported: set[frozenset[str]] = set()
+        for one, other in ((one, other) for one in held for other in held if (one, other) in rules):
+            for rule in rules[one, other]:
+                ours = [function for function in held[one] if function in rule.functions]
+                theirs = [function for function in held[other] if function in rule.peers]
+                if ours and theirs and frozenset((one, other)) not in reported:
+                    reported.add(frozenset((one, other)))
+                    message = (
+                        f"{_title(index, nf)} holds {ours[0]} of {one} with {theirs[0]} of {other}, "
+                        "which are isolated"
+                    )
+                    yield Violation("isolation", message, rule.span)
+
+
+def _groups(spec: Spec, positions: Positions, homes: Mapping[Copy, list[int]]) -> Iterator[Violation]:
+    for group in spec.groups:
+        holders: dict[str, dict[int, str]] = defaultdict(dict)
+        for name in group.slices:
+            for function, node in positions.get(name, {}).items():
+                if node is not None and spec.function[function].plane == "control":
+                    for index in homes.get((name, function, node), [])[:1]:
+                        holders[function].setdefault(index, name)
+        for function, names in holders.items():
+            if len(names) > 1:
+                one, other, *_ = names.values()
+                message = (
+                    f"{one} and {other} of group {group.name} hold {function} in different network functions"
+                )
+                yield Violation("group", message, group.span)
