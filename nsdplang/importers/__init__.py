@@ -1,0 +1,1 @@
+"""Readers of other people's files: published instances, topologies and tables."""
