@@ -119,9 +119,9 @@ def _instances(
     for function, load in loads.items():
         count = nf.instances.get(function, 0)
         if 0 <= count < ceil(load):
+            shown = f"just over {count}" if show_number(load) == str(count) else show_number(load)
             message = (
-                f"{_title(index, nf)} has {count} of {function}, "
-                f"but a load of {show_number(load)} needs {ceil(load)}"
+                f"{_title(index, nf)} has {count} of {function}, but a load of {shown} needs {ceil(load)}"
             )
             yield Violation("instances", message, spec.function[function].span_of("capacity"))
 

@@ -24,6 +24,23 @@ class Overview:
     usage: Usage
 
     @property
+    def claimed(self) -> bool:
+        """Whether the status and bound are hearsay: read from a file, or proved for another spec."""
+        return self.design.spec is not self.spec and self.design.spec != self.spec
+
+    @property
+    def status(self) -> str:
+        return "feasible" if self.claimed else self.result.status
+
+    def verdict(self) -> str | None:
+        """What the status rests on, or why it is not more."""
+        if not self.claimed:
+            return self.result.reason
+        if self.result.status == "optimal":
+            return "The design meets every rule. Its source says that it is optimal, which was not checked."
+        return None
+
+    @property
     def admitted(self) -> list[Slice]:
         return [item for item in self.spec.slices if item.name in self.design.slices]
 
@@ -38,6 +55,19 @@ class Overview:
     def distributed(self, item: Slice) -> tuple[str, ...]:
         return item.chain[: self.usage.splits[item.name]]
 
+    def role(self, item: Slice, function: str) -> str:
+        if function in item.uses:
+            return "control"
+        return "distributed" if function in self.distributed(item) else "central"
+
+    def pools(self, nf: NetworkFunction) -> list[tuple[str, int, list[str]]]:
+        """Each function type of an NF, with its instances and the slices that share them."""
+        served = defaultdict(list)
+        for name, function in nf.members:
+            served[function].append(name)
+        types = [name for name in self.spec.function if name in served or nf.instances.get(name)]
+        return [(name, nf.instances.get(name, 0), served[name]) for name in types]
+
     def central(self, item: Slice) -> dict[str, list[str]]:
         """The slice's central functions by node, in the order of its chain and then its control functions."""
         hosts = defaultdict(list)
@@ -51,8 +81,10 @@ class Overview:
         return f"{arc.source} {arrow} {arc.target}" + (f" (lane {lane})" if parallel else "")
 
     def busiest_nodes(self) -> list[str]:
-        load = self.usage.node_load
-        return sorted(filter(load.__getitem__, load), key=lambda name: -load[name])
+        load, use = self.usage.node_load, self.usage.node_use
+        return sorted(
+            filter(load.__getitem__, load), key=lambda name: (-load[name], -sum(use[name].values()))
+        )
 
     def busiest_arcs(self) -> list[int]:
         load, rate = self.usage.arc_load, self.usage.arc_use

@@ -1,8 +1,9 @@
 """A result as a few short tables."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 from rich import box
 from rich.console import Console
@@ -12,7 +13,7 @@ from rich.text import Text
 from nsdplang.deployment import changes
 from nsdplang.design import Result
 from nsdplang.diagnostics import printable
-from nsdplang.spec import Spec
+from nsdplang.spec import Slice, Spec
 from nsdplang.units import show_number, show_rate, show_time
 from nsdplang.views.overview import (
     Overview,
@@ -35,11 +36,23 @@ _BAR = 10
 
 def print_result(spec: Spec, result: Result) -> None:
     """Print to standard output. Raises DesignError, and prints nothing, if the design is not sound."""
-    console = Console(file=sys.stdout, force_jupyter=False, highlight=False)
+    console = _console()
     if result.design is None:
-        blocks: list[Text | Table] = [_headline(result, None)]
+        _print(console, [_headline(result, None)])
     else:
-        blocks = list(_blocks(overview_of(spec, result), console.options.ascii_only))
+        _print(console, _blocks(overview_of(spec, result), console.options.ascii_only))
+
+
+def print_status(spec: Spec, result: Result) -> None:
+    """Print the first lines of `print_result` alone."""
+    _print(_console(), [_headline(result, overview_of(spec, result) if result.design else None)])
+
+
+def _console() -> Console:
+    return Console(file=sys.stdout, force_jupyter=False, highlight=False)
+
+
+def _print(console: Console, blocks: Iterable[Text | Table]) -> None:
     with console.capture() as capture:
         for number, block in enumerate(blocks):
             if number:
@@ -64,14 +77,16 @@ def _headline(result: Result, view: Overview | None) -> Text:
     facts = [f"objective {show_number(view.usage.objective)}"] if view else []
     if not view and result.status in _WITHOUT_DESIGN:
         facts.append(_WITHOUT_DESIGN[result.status])
+    status, reason = (view.status, view.verdict()) if view else (result.status, result.reason)
+    stated = "stated " if view and view.claimed else ""
     if result.bound is not None and result.status != "infeasible":
-        facts.append(f"bound {show_number(result.bound)}")
-    if view and result.status != "optimal":
-        facts.append("no bound" if view.gap is None else f"gap {show_gap(view.gap)}")
-    text = Text.assemble((result.status, f"bold {_COLOURS[result.status]}"), ": " + ", ".join(facts))
+        facts.append(f"{stated}bound {show_number(result.bound)}")
+    if view and status != "optimal":
+        facts.append("no bound" if view.gap is None else f"{stated}gap {show_gap(view.gap)}")
+    text = Text.assemble((status, f"bold {_COLOURS[status]}"), ": " + ", ".join(facts))
     if result.seconds is not None:
         text.append(f" ({result.seconds:.1f} s)", "dim")
-    for line in (result.reason or "").splitlines():
+    for line in (reason or "").splitlines():
         text.append("\n" + printable(line))
     if view:
         text.append("\n" + ", ".join(view.terms()))
@@ -87,12 +102,23 @@ def _slices(view: Overview) -> Table:
             table,
             item.name,
             f"{len(distributed)}/{len(item.chain)}",
-            f"{', '.join(distributed)} at {where}" if distributed else "-",
-            [f"{', '.join(functions)} at {node}" for node, functions in view.central(item).items()] or "-",
+            f"{_briefly(item, distributed)} at {where}" if distributed else "-",
+            [f"{_briefly(item, functions)} at {node}" for node, functions in view.central(item).items()]
+            or "-",
             show_time(view.latency(item)),
             "-" if item.max_latency is None else show_time(item.max_latency),
         )
     return table
+
+
+def _briefly(item: Slice, functions: Sequence[str]) -> str:
+    """Three or more neighbours in the chain read "phy..upf", and a whole control plane as large "control"."""
+    words = []
+    for here, run in groupby(item.chain, functions.__contains__):
+        names = list(run) if here else []
+        words += [f"{names[0]}..{names[-1]}"] if len(names) > 2 else names
+    control = [function for function in item.uses if function in functions]
+    return ", ".join(words + (["control"] if len(control) == len(item.uses) > 2 else control))
 
 
 def _network_functions(view: Overview) -> Table:
@@ -102,8 +128,8 @@ def _network_functions(view: Overview) -> Table:
         numbered.sort(key=lambda pair: -sum(pair[1].instances.values()))
         table.caption = Text(f"the {_MOST_NETWORK_FUNCTIONS} largest of {len(numbered):,}", "dim")
     for number, nf in numbered[:_MOST_NETWORK_FUNCTIONS]:
-        instances = ", ".join(f"{count} {function}" for function, count in nf.instances.items() if count)
-        _add(table, str(number), nf.node, instances or "none", few(slices_in(nf), 4))
+        instances = " ".join(f"{function}:{count}" for function, count, _ in view.pools(nf))
+        _add(table, str(number), nf.node, instances or "none", few(slices_in(nf), 3))
     return table
 
 

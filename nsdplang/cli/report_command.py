@@ -1,0 +1,55 @@
+"""`nsdp report`: a design as a page, a drawing or tables."""
+
+import argparse
+
+from nsdplang.cli import DONE, EXIT_BY_STATUS, arguments
+from nsdplang.design_file import load_result
+from nsdplang.diagnostics import printable
+from nsdplang.views.report import report_kind, table_files, write_report
+from nsdplang.views.tables import TABLES
+from nsdplang.views.terminal import print_status
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    arguments.add_spec(parser)
+    parser.add_argument(
+        "design", nargs="?", metavar="DESIGN.json", help="a saved design (default: solve now)"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="a page (.html), a drawing (.svg), a table (.csv), or a folder/ for every table",
+    )
+    parser.add_argument("--table", choices=list(TABLES), help="the table of a .csv (default: placements)")
+    arguments.add_solving(parser)
+    arguments.add_method(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = report_kind(args.output, args.table) == "folder"
+    for output in table_files(args.output).values() if folder else [args.output]:
+        arguments.refuse_overwriting(output, args.spec, args.design)
+    spec = arguments.read_spec(args)
+    if args.design is not None:
+        result = load_result(args.design)
+    else:
+        from nsdplang.solving import solve  # only now, since a saved design needs no solver
+
+        result = solve(
+            spec,
+            time_limit=arguments.time_left(args),
+            gap=args.gap,
+            method=args.method,
+            formulation=args.formulation,
+            **arguments.solver_keywords(args),
+        )
+        if result.design is None:
+            print_status(spec, result)
+            print("no report was written")
+            return EXIT_BY_STATUS[result.status]
+    write_report(spec, result, args.output, table=args.table)
+    print_status(spec, result)
+    print(f"wrote {printable(args.output)}")
+    return DONE
