@@ -19,7 +19,7 @@ Neighbours = Mapping[str, Sequence[str]]
 
 _MOST_IN_A_COLUMN = 28  # a longer column no longer fits a page, but the same layer does as a ring
 _MOST_CORE_LAYERS = 6
-_ROOM = (62, 36)  # the width and height that a node on a map keeps for itself and its name
+_ROOM_HEIGHT = 44  # what a node on a map keeps for itself and its name
 _GOLDEN_ANGLE = pi * (3 - sqrt(5))
 
 
@@ -60,7 +60,7 @@ def _map(known: Mapping[str, tuple[float, float]], neighbours: Neighbours) -> di
             xs = xs % 360
         xs = xs * max(0.1, cos(radians(ys.mean())))
     side = min(max(130 * sqrt(len(neighbours)), 640), 1050 * max(1, sqrt(len(neighbours) / 150)))
-    scale = side / max(np.ptp(xs), np.ptp(ys) * 1.25, 1e-12)
+    scale = side / max(np.ptp(xs), np.ptp(ys) * 1.15, 1e-12)
     points = dict(zip(known, map(complex, (xs - xs.mean()) * scale, (ys.mean() - ys) * scale), strict=True))
     for name in (name for wave in _waves(list(known), neighbours) for name in wave):
         beside = [points[other] for other in neighbours[name] if other in points]
@@ -68,12 +68,13 @@ def _map(known: Mapping[str, tuple[float, float]], neighbours: Neighbours) -> di
     below = max(point.imag for point in points.values()) + 70
     for number, name in enumerate([name for name in neighbours if name not in points]):
         points[name] = complex(70 * (number % 10) - 315, below + 40 * (number // 10))
-    return dict(zip(points, _pushed_apart(list(points.values())), strict=True))
+    room = min(100, 36 + 7 * fmean(map(len, points)))
+    return dict(zip(points, _pushed_apart(list(points.values()), room), strict=True))
 
 
-def _pushed_apart(points: list[complex]) -> list[complex]:
+def _pushed_apart(points: list[complex], width: float) -> list[complex]:
     """Sites in one city would hide each other, so close ones give way, as little as they can."""
-    spots = np.array([complex(p.real / _ROOM[0], p.imag / _ROOM[1]) for p in points])
+    spots = np.array([complex(p.real / width, p.imag / _ROOM_HEIGHT) for p in points])
     spots += 1e-3 * np.exp(1j * _GOLDEN_ANGLE * np.arange(len(spots)))  # equal points need a way to part
     for _ in range(400):
         one, other = KDTree(np.c_[spots.real, spots.imag]).query_pairs(0.97, output_type="ndarray").T
@@ -85,7 +86,7 @@ def _pushed_apart(points: list[complex]) -> list[complex]:
         np.add.at(push, one, shares)
         np.add.at(push, other, -shares)
         spots += push / np.maximum(1, abs(push))
-    return [complex(spot.real * _ROOM[0], spot.imag * _ROOM[1]) for spot in spots]
+    return [complex(spot.real * width, spot.imag * _ROOM_HEIGHT) for spot in spots]
 
 
 def _layers(spec: Spec, neighbours: Neighbours) -> list[list[str]]:
@@ -144,8 +145,9 @@ def _columns(layers: list[list[str]], neighbours: Neighbours) -> dict[str, compl
 
 def _rings(layers: list[list[str]], neighbours: Neighbours) -> dict[str, complex]:
     ring = {name: number for number, layer in enumerate(layers) for name in layer}
-    angle = {name: tau * index / len(layers[0]) - pi / 2 for index, name in enumerate(layers[0])}
-    for layer in [*layers[1:], *layers, *layers]:
+    hubs = layers[min(1, len(layers) - 1)]
+    angle = {name: tau * index / len(hubs) - pi / 2 for index, name in enumerate(hubs)}
+    for layer in layers * 3:
         wanted = {}
         for name in layer:
             placed = [other for other in neighbours[name] if other in angle and ring[other] != ring[name]]

@@ -9,7 +9,7 @@ from nsdplang.deployment import changes
 from nsdplang.units import show_number, show_rate
 from nsdplang.views.drawing import draw
 from nsdplang.views.markup import Content, Markup, tag
-from nsdplang.views.overview import Overview, percent, show_gap
+from nsdplang.views.overview import Overview, percent, show_gap, slices_in
 from nsdplang.views.slice_cards import meter, slice_cards
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -33,7 +33,9 @@ def fragment(view: Overview) -> Markup:
         "form.nsdp.tex2jax_ignore.mathjax_ignore",  # or a notebook would typeset a name with "$" in it
         tag("style", _style(len(view.admitted))),
         _header(view),
-        _section("Network", _chooser(view), tag("figure", draw(view, slices=True)), _layer_key()),
+        _section("Network"),
+        _chooser(view),
+        tag("div", tag("figure", draw(view, slices=True)), _layer_key()),
         _section("Slices", slice_cards(view), _turned_away(view)),
         _changes(view),
         _section("Network functions", _network_functions(view)),
@@ -45,7 +47,8 @@ def fragment(view: Overview) -> Markup:
 def _style(slices: int) -> Markup:
     rules = [files(__package__).joinpath("page.css").read_text(encoding="utf-8")]
     for number in range(slices):
-        chosen = f'.nsdp:has(input[value="{number}"]:checked)'
+        # With :has() on the whole page and not on the chooser, printing 40 slices takes minutes.
+        chosen = f'.nsdp > .chooser:has([value="{number}"]:checked) ~ *'
         rules.append(f"{chosen} .layer.s{number} {{ display: inline }}")
         rules.append(f"{chosen} .each:not(.s{number}) {{ display: none }}")
     return Markup("\n".join(rules))
@@ -112,20 +115,17 @@ def _changes(view: Overview) -> Markup | None:
 
 def _network_functions(view: Overview) -> Markup:
     numbers = {item.name: number for number, item in enumerate(view.admitted)}
-    rows = []
+    bodies = []
     for index, (nf, loads) in enumerate(zip(view.design.network_functions, view.usage.loads, strict=True)):
         pools = [
-            tag(
-                "div.pool",
-                tag("b", f"{count} \N{MULTIPLICATION SIGN} {function}"),
-                tag("span.load", f"load {float(loads.get(function, 0)):.4g}"),
-                tag("span", ", ".join(slices) or "spare"),
-            )
+            (tag("b", function), str(count), f"{float(loads.get(function, 0)):.4g}", ", ".join(slices))
             for function, count, slices in view.pools(nf)
         ]
-        classes = "".join(f".s{number}" for number in sorted({numbers[name] for name, _ in nf.members}))
-        rows.append(tag(f"tr.each{classes}", tag("td", str(index + 1)), tag("td", nf.node), tag("td", pools)))
-    return _table(["NF", "Node", "Instances, their load and the slices that share them"], rows)
+        first, *rest = pools or [(tag("i", "empty"), "", "", "")]
+        rows = [_row(str(index + 1), nf.node, *first), *(_row("", "", *pool) for pool in rest)]
+        classes = "".join(f".s{numbers[name]}" for name in slices_in(nf))
+        bodies.append(tag(f"tbody.each{classes}", rows))
+    return _table(["NF", "Node", "Function", "Instances", "Load", "Shared by"], bodies)
 
 
 def _nodes(view: Overview) -> Markup:
@@ -152,4 +152,4 @@ def _table(headers: Iterable[str], rows: list[Markup]) -> Markup:
     if not rows:
         return tag("p", "None.")
     head = tag("thead", tag("tr", [tag("th", header) for header in headers]))
-    return tag("div.scroll", tag("table", head, tag("tbody", rows)), tabindex=0)
+    return tag("div.scroll", tag("table", head, rows), tabindex=0)
