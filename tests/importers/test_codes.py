@@ -1,0 +1,116 @@
+"""One small file for each diagnostic code, and a line for each in the manual."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from nsdplang import text
+from nsdplang.errors import SpecError
+from nsdplang.importers import workbook
+from nsdplang.importers.completion import network_spec
+from nsdplang.importers.published import read_instance
+from nsdplang.importers.tables import read_table
+from nsdplang.importers.topology import read_topology
+from tests.support import ROOT
+
+LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]><graphml>&b;</graphml>'
+PAIR = "graph [ node [ id 1 ] node [ id 2 ]\nedge [ source 1 target 2 {} ] ]"
+DRAWN = {
+    "nodes": [{"id": 0, "pos": [200, 0]}, {"id": 1, "pos": [201, 0]}],
+    "edges": [{"source": 0, "target": 1, "dist": 111.2}],
+}
+
+# The reader, the file's content (None for no file), and the line of the diagnostic.
+FIXTURES = {
+    "E501": ("topology", None, 1),
+    "E502": ("topology", " " * 2001, 1),
+    "E503": ("topology", "graph [\n\0", 2),
+    "N504": ("nodes", b"name\nZ\xfcrich", 2),
+    "E505": ("nodes", "name,cpu\n" + ",1\n" * 150, 102),
+    "E506": ("topology", '{"nodes":\n' + "[" * 200, 2),
+    "E507": ("topology", LAUGHS, 1),
+    "E510": ("instance", "number_of_requests 3\n" + "".join(f"slice_request id {n}\n" for n in (1, 2, 3)), 1),
+    "E511": ("instance", "number_of_requests 1\nslice_request 1", 2),
+    "E512": ("instance", "number_of_requests two\nslice_request id 1", 1),
+    "E513": ("instance", "number_of_requests 2\nslice_request id 1", 1),
+    "E514": ("instance", "number_of_requests 1\nslice_request id 2", 2),
+    "E520": ("topology", "a shopping list", 1),
+    "E521": ("topology", "<graphml>\n<graph></graphml>", 2),
+    "E522": ("topology", "NODES ( a b )\nLINKS ( L ( a b ) 1 )", 2),
+    "E523": ("topology", "graph [ node [ id 1 ]\nnode [ id 1 ] ]", 2),
+    "E524": ("topology", "graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", 2),
+    "E525": ("topology", PAIR.format('delay "soon"'), 2),
+    "W529": ("completed", PAIR.format(""), 2),
+    "N530": ("topology", 'graph [ node [ id 1 label "a" ]\nnode [ id 2 label "a" ] ]', 2),
+    "N531": ("links", "from,to\na,a", 2),
+    "N532": ("topology", "NODES ( a b )\nLINKS ( L ( a b ) 0 0 0 0 ( ) )", 2),
+    "N533": ("topology", "NODES (\na ( 300 500 ) )", 2),
+    "N534": ("topology", PAIR.format("dist 10"), 2),
+    "N535": ("topology", "NODES ( a b )\nLINKS ( L ( a b ) 155 0 0 0 ( ) )", 2),
+    "W536": ("topology", "graph [\nnode [ id 1 Longitude 10 Latitude 95 ] ]", 2),
+    "W537": ("topology", PAIR.format("bandwidth 10"), 2),
+    "W538": ("topology", json.dumps(DRAWN), 1),
+    "N539": ("completed", PAIR.format(""), 1),
+    "E540": ("nodes", 'name,notes\na,"open\nb,', 2),
+    "E541": ("bare", b"PK\x03\x04", 1),
+    "E542": ("nodes", b"PK\x03\x04 and no more", 1),
+    "E543": ("sheet", "name\na", 1),
+    "E544": ("links", "from,bandwidth\na,1 Gbps", 1),
+    "E545": ("nodes", "name,cpu,CPU\na,1,2", 1),
+    "E546": ("nodes", "name,cpu\na,1,250", 2),
+    "E547": ("links", "from,to\na,", 2),
+    "E548": ("nodes", "name,cpu\na,many", 2),
+    "E549": ("nodes", 'name,cpu\na,"1,250"', 2),
+    "E550": ("links", "from,to,delay\na,b,1", 2),
+    "E551": ("nodes", "name,kind\na,edge", 2),
+    "E552": ("nodes", "name\n#REF!", 2),
+    "E553": ("nodes", "name\na\na", 3),
+    "W554": ("links", "from,to,Bandwith (Gbps)\na,b,1", 1),
+    "N555": ("nodes", "name,owner\na,us", 1),
+    "N556": ("nodes", "name,cpu\na,1\nTotal,1", 3),
+    "W557": ("nodes", "name,cpu", 1),
+    "N558": ("demands", "origin,rate\na,0 bps", 2),
+}
+
+
+def diagnostics(reader, path):
+    try:
+        if reader == "instance":
+            return read_instance(path).warnings
+        if reader == "topology":
+            return read_topology(path).diagnostics
+        if reader == "completed":
+            return network_spec(read_topology(path), str(path), "core", {}, None, None).warnings
+        if reader in ("sheet", "bare"):
+            return read_table(path, "nodes", sheet="Sites").diagnostics
+        return read_table(path, reader).diagnostics
+    except SpecError as error:
+        return error.diagnostics
+
+
+@pytest.mark.parametrize("code", FIXTURES)
+def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
+    reader, content, line = FIXTURES[code]
+    monkeypatch.setattr(text, "MAX_FILE_BYTES", 2000)
+    monkeypatch.setattr(workbook, "find_spec", lambda name: reader != "bare")
+    path = tmp_path / "instance_7.dat"
+    if reader == "instance":
+        shutil.copytree(Path(__file__).parent / "instance", tmp_path, dirs_exist_ok=True)
+    if content is not None:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    found = [
+        (each.code, each.severity[0].upper(), each.file, each.line) for each in diagnostics(reader, path)
+    ]
+    assert (code, code[0], str(path), line) in found
+
+
+def test_every_code_has_a_fixture_and_a_line_in_the_manual():
+    sources = [ROOT / "nsdplang" / "text.py", *(ROOT / "nsdplang" / "importers").glob("*.py")]
+    used = {code for path in sources for code in re.findall(r'"([EWN]5\d\d)"', path.read_text("utf-8"))}
+    listed = re.findall(
+        r"^\| ([EWN]5\d\d) \|", (ROOT / "docs" / "importing.md").read_text("utf-8"), re.MULTILINE
+    )
+    assert used == set(FIXTURES) == set(listed)
