@@ -14,12 +14,12 @@ _HOMES = {
     "Progress": "solving",
     "Result": "design",
     "Spec": "spec",
-    "SpecBuilder": "language",
+    "SpecBuilder": "language.builder",
     "SpecError": "errors",
     "Violation": "verifier",
     "compile": "model",
-    "dumps": "language",
-    "explain": "diagnosis",
+    "dumps": "language.printer",
+    "explain": "diagnosis.explanation",
     "generate": "generator",
     "load": "language",
     "load_result": "design_file",
@@ -32,7 +32,30 @@ _HOMES = {
 }
 __all__ = list(_HOMES)
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from nsdplang.deployment import replan as replan
+    from nsdplang.design import Design as Design
+    from nsdplang.design import Result as Result
+    from nsdplang.design_file import load_result as load_result
+    from nsdplang.design_file import save_result as save_result
+    from nsdplang.diagnosis.explanation import explain as explain
+    from nsdplang.diagnostics import Diagnostic as Diagnostic
+    from nsdplang.errors import NsdpError as NsdpError
+    from nsdplang.errors import SpecError as SpecError
+    from nsdplang.generator import generate as generate
+    from nsdplang.language import load as load
+    from nsdplang.language import loads as loads
+    from nsdplang.language.builder import SpecBuilder as SpecBuilder
+    from nsdplang.language.printer import dumps as dumps
+    from nsdplang.model import Model as Model
+    from nsdplang.model import compile as compile
+    from nsdplang.solving import Progress as Progress
+    from nsdplang.solving import solve as solve
+    from nsdplang.spec import Spec as Spec
+    from nsdplang.study import sweep as sweep
+    from nsdplang.verifier import Violation as Violation
+    from nsdplang.verifier import verify as verify
+else:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -1,0 +1,39 @@
+"""nsdp check"""
+
+import argparse
+import sys
+
+from nsdplang.cli import BAD_INPUT, DONE, arguments
+from nsdplang.diagnosis.quick import quick_causes
+from nsdplang.diagnostics import printable
+from nsdplang.errors import SpecError
+from nsdplang.language import load
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    arguments.add_spec(parser)
+    arguments.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    try:
+        spec = load(args.spec, params=dict(args.set))
+    except SpecError as error:
+        if not args.json:
+            raise
+        unknown = dict.fromkeys(["nodes", "arcs", "slices", "demands"])
+        arguments.print_json({**unknown, "diagnostics": [found.to_dict() for found in error.diagnostics]})
+        return BAD_INPUT
+    causes = quick_causes(spec)
+    sizes = {"nodes": len(spec.nodes), "arcs": len(spec.arcs), "slices": len(spec.slices)}
+    sizes["demands"] = sum(len(item.demands) for item in spec.slices)
+    if args.json:
+        arguments.print_json(
+            {**sizes, "diagnostics": [found.to_dict() for found in (*spec.warnings, *causes)]}
+        )
+        return DONE
+    for found in (*spec.warnings, *causes):
+        print(found, file=sys.stderr)
+    counts = ", ".join(f"{count} {name if count != 1 else name[:-1]}" for name, count in sizes.items())
+    print(f"{printable(args.spec)}: {'valid, but infeasible' if causes else 'ok'} ({counts})")
+    return DONE

@@ -1,0 +1,1 @@
+"""Why a spec is infeasible and what would cure it, or what binds in a feasible one."""

@@ -1,0 +1,100 @@
+"""From text to a checked spec, with every error of one run."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+
+from nsdplang.errors import SpecError
+from nsdplang.files import StrPath
+from nsdplang.language.codes import Code, Findings
+from nsdplang.language.functions import check_functions
+from nsdplang.language.imports import read_imports
+from nsdplang.language.network import NetworkChecker, check_resources
+from nsdplang.language.objective import check_objective
+from nsdplang.language.params import check_params
+from nsdplang.language.rules import RuleChecker
+from nsdplang.language.scope import Scope
+from nsdplang.language.slices import SliceChecker
+from nsdplang.language.sources import CATALOGUE, Sources
+from nsdplang.language.values import PLAIN
+from nsdplang.spec import Spec
+from nsdplang.text import decode, read_text
+
+
+def load(path: StrPath, params: Mapping[str, object] | None = None) -> Spec:
+    """Read and check a spec file. `params` overrides its params with numbers or text. Raises SpecError."""
+    text, notes = read_text(path)
+    findings = Findings()
+    findings.extend(notes)
+    return _check(text, os.fspath(path), params or {}, Sources(findings, allow_files=True), findings)
+
+
+def loads(text: str, params: Mapping[str, object] | None = None, *, allow_files: bool = True) -> Spec:
+    """Check a spec's text. Files that it names are relative to the working folder, unless forbidden."""
+    findings = Findings()
+    text = decode(text.encode("utf-8", "replace"), "<text>", "utf-8")[0]
+    return _check(text, "<text>", params or {}, Sources(findings, allow_files), findings)
+
+
+def _check(
+    text: str, file: str, overrides: Mapping[str, object], sources: Sources, findings: Findings
+) -> Spec:
+    statements = list(sources.statements(text, file))
+    if findings.errors:  # without an included file, most names would be unknown
+        raise SpecError(findings.sorted())
+    values, params = check_params(statements, overrides, findings)
+    scope = Scope(statements, values, findings)
+    resources = check_resources(scope)
+    imports = read_imports(scope, sources, resources)
+    nodes, arcs = NetworkChecker(scope, resources, imports).check()
+    functions, node_named = check_functions(scope, resources), {node.name: node for node in nodes}
+    slicing = SliceChecker(scope, node_named, functions)
+    slices, common_splits = slicing.check(imports)
+    rules = RuleChecker(scope, {item.name: item for item in slices}, functions)
+    isolations, separations = tuple(rules.isolations(slicing.chain)), tuple(rules.separations())
+    spec = Spec(
+        nodes,
+        arcs,
+        tuple(functions.values()),
+        slices,
+        resources,
+        isolations,
+        separations,
+        tuple(rules.groups(isolations, separations)),
+        common_splits,
+        tuple(rules.placement_rules(node_named)),
+        rules.network_function_limit(),
+        objective=check_objective(scope),
+    )
+    spec = _replanned(spec, scope, sources)
+    for name, statement in scope.by_name("param").items():
+        if name not in values.used and statement.span.file != CATALOGUE and not findings.errors:
+            findings.add(Code.UNUSED_PARAM, f"the param {name} is never used", statement.name().span)
+    if findings.errors:
+        raise SpecError(findings.sorted())
+    return replace(spec, file=file, params=params, warnings=findings.sorted())
+
+
+def _replanned(spec: Spec, scope: Scope, sources: Sources) -> Spec:
+    statement = scope.single("replan")
+    if statement is None:
+        return spec
+    from nsdplang.deployment import replan
+    from nsdplang.design_reader import load_result
+
+    block = scope.block(statement, {"move_cost": PLAIN}, ["keep"])
+    keep = (
+        scope.distinct(scope.listed(block.attributes["keep"]), spec.slice, "slice")
+        if "keep" in block.attributes
+        else ()
+    )
+    path = sources.path(statement.name())
+    if path is not None and not scope.findings.errors:
+        try:
+            design = load_result(path).design
+            return replan(
+                spec, design, keep=keep, move_cost=block.amounts.get("move_cost"), span=statement.span
+            )
+        except SpecError as error:
+            sources.adopt(error, statement.name())
+    return spec

@@ -1,0 +1,206 @@
+"""What the checks of one spec share: its statements, params, named sets and findings."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from fractions import Fraction
+from typing import NamedTuple
+
+from nsdplang.diagnostics import Span, did_you_mean
+from nsdplang.language import syntax
+from nsdplang.language.codes import Code, Findings
+from nsdplang.language.syntax import Attribute, Name, Reference, Statement
+from nsdplang.language.values import Dimension, InvalidError, Values
+
+_MOST_IN_RANGE = 100_000
+_MOST_ITEMS = 2_000_000  # names and pairs that a whole spec expands to
+_MOST_SET_DEPTH = 50
+_MOST_HINTS = 200_000  # names compared in looking for hints
+
+
+class Block(NamedTuple):
+    """Attributes by key. `amounts` has the values of the numeric ones that are valid."""
+
+    attributes: dict[str, Attribute]
+    amounts: dict[str, Fraction]
+
+    def over(self, base: "Block") -> "Block":
+        return Block(base.attributes | self.attributes, base.amounts | self.amounts)
+
+    def spans(self) -> dict[str, Span]:
+        return {key: syntax.joined(own.span, own.value.span) for key, own in self.attributes.items()}
+
+
+NO_BLOCK = Block({}, {})
+
+
+class Scope:
+    def __init__(self, statements: Sequence[Statement], values: Values, findings: Findings) -> None:
+        self.values, self.findings, self.report = values, findings, findings.add
+        self._statements = statements
+        self._items = self._compared = 0
+        self._sets = self.by_name("set")
+
+    def stated(self, *keywords: str) -> list[Statement]:
+        return [statement for statement in self._statements if statement.keyword in keywords]
+
+    def single(self, keyword: str, among: Sequence[Statement] | None = None) -> Statement | None:
+        """The one statement of a kind that may stand once."""
+        found = [
+            statement
+            for statement in (self._statements if among is None else among)
+            if statement.keyword == keyword
+        ]
+        for again in found[1:]:
+            self.duplicate(f"'{keyword}'", again.span, found[0].span)
+        return found[0] if found else None
+
+    def by_name(self, keyword: str) -> dict[str, Statement]:
+        named: dict[str, Statement] = {}
+        for statement in self.stated(keyword):
+            name = statement.name()
+            if (first := named.setdefault(name.text, statement)) is not statement:
+                self.duplicate(f"the {keyword} '{name.text}'", name.span, first.span)
+        return named
+
+    def duplicate(self, what: str, span: Span | None, first: Span | None) -> None:
+        self.report(Code.DUPLICATE, f"{what} is stated twice", span, f"the first is at {first}")
+
+    def unknown(self, what: str, name: str, span: Span | None, choices: Collection[str]) -> None:
+        self._compared += len(choices)
+        hint = did_you_mean(name, choices) if self._compared <= _MOST_HINTS else None
+        self.report(Code.UNKNOWN_NAME, f"unknown {what} '{name}'", span, hint)
+
+    def spend(self, items: int, span: Span) -> None:
+        self._items += items
+        if self._items > _MOST_ITEMS:
+            raise self.findings.fatal(
+                Code.LIMIT, f"the spec expands to more than {_MOST_ITEMS:,} items", span
+            )
+
+    def declared(self, references: Sequence[Reference]) -> list[Name]:
+        """The names that a declaration makes."""
+        return list(self._expand(references, None, ()))
+
+    def resolved(self, references: Sequence[Reference], known: Collection[str], what: str) -> list[Name]:
+        """The names that a list stands for, without those that are unknown."""
+        names = []
+        for name in self._expand(references, known, ()):
+            if name.text in known:
+                names.append(name)
+            else:
+                self.unknown(what, name.text, name.span, known)
+        return names
+
+    def distinct(self, references: Sequence[Reference], known: Collection[str], what: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name.text for name in self.resolved(references, known, what)))
+
+    def listed(self, attribute: Attribute) -> Sequence[Reference]:
+        """The references in `key = [a, b]` or `key = a`."""
+        if isinstance(attribute.value, syntax.Listing):
+            return attribute.value.references
+        if isinstance(attribute.value, Name):
+            return [attribute.value]
+        self.report(
+            Code.WRONG_VALUE, f"{attribute.key} must be a list of names, such as [a, b]", attribute.value.span
+        )
+        return []
+
+    def word(self, block: Block, key: str, choices: tuple[str, ...]) -> str | None:
+        if key in block.attributes:
+            with suppress(InvalidError):
+                return self.values.word(block.attributes[key].value, choices, key)
+        return None
+
+    def block(
+        self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()
+    ) -> Block:
+        """A statement's attributes, of which `numbers` are evaluated and `others` left to the caller."""
+        block = Block({}, {})
+        for attribute in statement.attributes:
+            key = attribute.key
+            if key in block.attributes:
+                self.duplicate(key, attribute.span, block.attributes[key].span)
+            elif key not in numbers and key not in others:
+                keys = [*numbers, *others]
+                hint = did_you_mean(key, keys) or (f"it takes {', '.join(keys)}" if keys else None)
+                if "cpu" in numbers and not did_you_mean(key, keys):
+                    hint = f"if it is a resource, declare it: resource {key.removeprefix('price.')}"
+                self.report(
+                    Code.UNKNOWN_ATTRIBUTE,
+                    f"'{statement.keyword}' has no attribute '{key}'",
+                    attribute.span,
+                    hint,
+                )
+            else:
+                block.attributes[key] = attribute
+                if key in numbers:
+                    with suppress(InvalidError):
+                        signed = key in ("longitude", "latitude")
+                        block.amounts[key] = self.values.amount(attribute.value, numbers[key], key, signed)
+        for inner in statement.body if statement.keyword not in ("slice", "template") else ():
+            self.report(Code.MISPLACED, f"'{inner.keyword}' belongs in a slice", inner.span)
+        return block
+
+    def require(self, block: Block, key: str, statement: Statement, example: str) -> None:
+        if key not in block.attributes:
+            message = f"this '{statement.keyword}' needs a {key}"
+            self.report(Code.MISSING_ATTRIBUTE, message, statement.span, f"add {{ {key} = {example} }}")
+
+    def _expand(
+        self, references: Sequence[Reference], known: Collection[str] | None, inside: tuple[str, ...]
+    ) -> Iterator[Name]:
+        for reference in references:
+            self.spend(1, reference.span)
+            if isinstance(reference, syntax.Numbered):
+                yield from self._numbered(reference)
+            elif not isinstance(reference, Name):
+                yield from self._matching(reference, known)
+            elif reference.text not in self._sets:
+                yield reference
+            elif reference.text in inside or len(inside) > _MOST_SET_DEPTH:
+                self.report(
+                    Code.CYCLE, f"the set {reference.text} contains itself, or nests too deep", reference.span
+                )
+            else:
+                yield from self._expand(self._sets[reference.text].lists[1], known, (*inside, reference.text))
+
+    def _numbered(self, reference: syntax.Numbered) -> list[Name]:
+        try:
+            first, last = (
+                self.values.whole(end, "the end of a range") for end in (reference.first, reference.last)
+            )
+        except InvalidError:
+            return []
+        if last - first >= _MOST_IN_RANGE:
+            message = f"this range has {last - first + 1:,} names, and the limit is {_MOST_IN_RANGE:,}"
+            raise self.findings.fatal(Code.LIMIT, message, reference.span)
+        if last < first:
+            self.report(
+                Code.RANGE, f"this range is empty: it runs from {first} down to {last}", reference.span
+            )
+        self.spend(max(0, last - first) * (1 + len(reference.stem) // 100), reference.span)
+        written = reference.first.text if isinstance(reference.first, syntax.Number) else ""
+        width = len(written) if written.startswith("0") else 1
+        return [
+            Name(f"{reference.stem}{number:0{width}}", reference.span) for number in range(first, last + 1)
+        ]
+
+    def _matching(
+        self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None
+    ) -> list[Name]:
+        if isinstance(reference, syntax.Pattern) and reference.word.text != "matching":
+            self.report(
+                Code.SYNTAX, "expected ',' between two names", reference.span, 'a pattern is: matching "du*"'
+            )
+            return []
+        if known is None:
+            self.report(Code.MISPLACED, "a declaration needs names, not a pattern", reference.span)
+            return []
+        self.spend(len(known), reference.span)
+        if isinstance(reference, syntax.Everything):
+            return [Name(name, reference.span) for name in known]
+        names = [Name(name, reference.span) for name in known if fnmatchcase(name, reference.text)]
+        if not names:
+            self.report(Code.NO_MATCH, f"no name matches '{reference.text}'", reference.span)
+        return names

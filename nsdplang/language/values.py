@@ -1,0 +1,189 @@
+"""Evaluating expressions exactly, with their dimensions, and the params that they use."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from nsdplang.diagnostics import Span, did_you_mean
+from nsdplang.language import syntax
+from nsdplang.language.codes import Code, Findings
+from nsdplang.language.syntax import Expression
+from nsdplang.units import RATE_UNITS, TIME_UNITS
+
+Dimension = tuple[int, int]  # the powers of rate and of time
+
+PLAIN, RATE, TIME = (0, 0), (1, 0), (0, 1)
+POLICIES = ("hard", "flat", "sharedDP", "sharedCP", "partialDP", "partialCP")
+WORDS = (*POLICIES, "free", "same", "true", "false", "access", "core", "app")
+
+_UNITS = {name: (size, RATE) for name, size in RATE_UNITS.items()}
+_UNITS |= {name: (size, TIME) for name, size in TIME_UNITS.items()}
+_UNITS |= dict.fromkeys(["\u00b5s", "\u03bcs"], _UNITS["us"])
+_CALLED = {PLAIN: "a plain number", RATE: "a rate", TIME: "a time"}
+_MOST_DEPTH = 200
+_MOST_BITS = 1000
+_LARGEST = 10**18
+
+
+class Quantity(NamedTuple):
+    amount: Fraction
+    dimension: Dimension = PLAIN
+
+
+Value = Quantity | str | tuple[int, int]  # or a word, or an interval of whole numbers
+
+
+class InvalidError(Exception):
+    """A value is wrong, and that has been reported."""
+
+
+class Values:
+    def __init__(self, definitions: Mapping[str, Expression], findings: Findings) -> None:
+        self._definitions, self._findings = definitions, findings
+        self._known: dict[str, Value | None] = {}
+        self._open: list[str] = []
+        self._depth = 0
+        self.used: set[str] = set()
+
+    def is_param(self, name: str) -> bool:
+        return name in self._definitions
+
+    def param(self, name: str, span: Span) -> Value:
+        if name in self._open:
+            cycle = " -> ".join([*self._open[self._open.index(name) :], name])
+            raise self.wrong(Code.CYCLE, f"the param {name} depends on itself: {cycle}", span)
+        if name not in self._known:
+            self._open.append(name)
+            try:
+                self._known[name] = self.evaluate(self._definitions[name])
+            finally:
+                self._open.pop()
+                self._known.setdefault(name, None)
+        if (value := self._known[name]) is None:
+            raise InvalidError
+        return value
+
+    def evaluate(self, expression: Expression) -> Value:
+        self._depth += 1
+        try:
+            if self._depth > _MOST_DEPTH:
+                raise self.wrong(
+                    Code.LIMIT, f"params and brackets nest more than {_MOST_DEPTH} deep", expression.span
+                )
+            return self._evaluate(expression)
+        finally:
+            self._depth -= 1
+
+    def amount(
+        self, expression: Expression, dimension: Dimension, what: str, signed: bool = False
+    ) -> Fraction:
+        amount, found = self.quantity(expression)
+        if found != dimension:
+            example = {PLAIN: None, RATE: "give it a unit, such as Mbps", TIME: "give it a unit, such as ms"}
+            message = f"{what} must be {_CALLED[dimension]}, and this is {called(found)}"
+            raise self.wrong(
+                Code.DIMENSION, message, expression.span, example[dimension] if found == PLAIN else None
+            )
+        if amount.numerator < 0 and not signed:
+            raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span)
+        size, scale = abs(amount.numerator), amount.denominator
+        if size and (size > scale * _LARGEST or size * _LARGEST < scale):
+            raise self.wrong(
+                Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span
+            )
+        return amount
+
+    def whole(self, expression: Expression, what: str) -> int:
+        amount = self.amount(expression, PLAIN, what)
+        if amount.denominator != 1:
+            raise self.wrong(Code.RANGE, f"{what} must be a whole number", expression.span)
+        return amount.numerator
+
+    def word(self, expression: Expression, choices: tuple[str, ...], what: str) -> str:
+        if isinstance(expression, syntax.Name) and not self.is_param(expression.text):
+            value: Value = expression.text
+        else:
+            value = self.evaluate(expression)
+        if not isinstance(value, str) or value not in choices:
+            message = f"{what} must be {', '.join(choices[:-1])} or {choices[-1]}"
+            raise self.wrong(Code.WRONG_VALUE, message, expression.span, did_you_mean(str(value), choices))
+        return value
+
+    def quantity(self, expression: Expression) -> Quantity:
+        value = self.evaluate(expression)
+        if not isinstance(value, Quantity):
+            found = f"the word '{value}'" if isinstance(value, str) else "a range"
+            raise self.wrong(Code.WRONG_VALUE, f"expected a number, and this is {found}", expression.span)
+        return value
+
+    def check_length(self, amount: Fraction, span: Span) -> None:
+        if max(part.bit_length() for part in amount.as_integer_ratio()) > _MOST_BITS:
+            raise self.wrong(Code.RANGE, "this number is too long or too large", span)
+
+    def wrong(self, code: Code, message: str, span: Span, hint: str | None = None) -> InvalidError:
+        self._findings.add(code, message, span, hint)
+        return InvalidError()
+
+    def _evaluate(self, expression: Expression) -> Value:
+        match expression:
+            case syntax.Number(text, span):
+                if len(text) > 100 or len(text.lower().partition("e")[2].lstrip("+-0")) > 2:
+                    raise self.wrong(Code.RANGE, "this number is too long or too large", span)
+                return Quantity(Fraction(int(text)) if text.isdigit() else Fraction(text))
+            case syntax.Name(text, span):
+                return self._named(text, span)
+            case syntax.WithUnit(inner, unit, span):
+                if unit.text not in _UNITS:
+                    hint = "rates are in bits: bps, kbps, Mbps, Gbps, Tbps" if "B" in unit.text else None
+                    hint = (
+                        hint
+                        or did_you_mean(unit.text, _UNITS)
+                        or f"the units are {', '.join(list(_UNITS)[:9])}"
+                    )
+                    raise self.wrong(Code.UNKNOWN_UNIT, f"unknown unit '{unit.text}'", unit.span, hint)
+                amount, dimension = self.quantity(inner)
+                if dimension != PLAIN:
+                    raise self.wrong(Code.DIMENSION, f"this is {called(dimension)} already", span)
+                return Quantity(amount * _UNITS[unit.text][0], _UNITS[unit.text][1])
+            case syntax.Operation(first, rest, span):
+                result = self.quantity(first)
+                for operator, operand in rest:
+                    result = self._apply(operator, result, self.quantity(operand), operand.span)
+                    self.check_length(result.amount, span)
+                return result
+            case syntax.Interval(first, last, _):
+                return self.whole(first, "the start of a range"), self.whole(last, "the end of a range")
+        raise self.wrong(Code.WRONG_VALUE, "expected one value, and this is a list", expression.span)
+
+    def _named(self, name: str, span: Span) -> Value:
+        if name in self._definitions:
+            self.used.add(name)
+            return self.param(name, span)
+        if name in WORDS:
+            return name
+        raise self.wrong(
+            Code.UNKNOWN_NAME,
+            f"unknown param '{name}'",
+            span,
+            did_you_mean(name, [*self._definitions, *WORDS]),
+        )
+
+    def _apply(self, operator: str, left: Quantity, right: Quantity, span: Span) -> Quantity:
+        if operator in "+-":
+            if left.dimension != right.dimension:
+                message = (
+                    f"cannot combine {called(left.dimension)} and {called(right.dimension)} with '{operator}'"
+                )
+                raise self.wrong(Code.DIMENSION, message, span)
+            return Quantity(
+                left.amount + (right.amount if operator == "+" else -right.amount), left.dimension
+            )
+        if operator == "/" and not right.amount:
+            raise self.wrong(Code.RANGE, "division by zero", span)
+        power = 1 if operator == "*" else -1
+        rate, time = (own + power * other for own, other in zip(left.dimension, right.dimension, strict=True))
+        return Quantity(left.amount * right.amount**power, (rate, time))
+
+
+def called(dimension: Dimension) -> str:
+    return _CALLED.get(dimension, "a mix of units")
