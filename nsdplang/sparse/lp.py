@@ -1,0 +1,61 @@
+"""The LP format, in the dialect that all the common readers take, with one term to a line."""
+
+import numpy as np
+
+from nsdplang.sparse.lines import Sink, numbers, shortest, write_lines
+from nsdplang.sparse.model import SparseModel
+from nsdplang.sparse.names import Names
+
+
+def write_lp(stream: Sink, model: SparseModel, names: Names) -> None:
+    # Listing every column here keeps the columns in order for readers that number them by first mention.
+    everything = np.arange(len(model.c))
+    stream.write(f"Minimize\n o{names.model[1:]}:\n".encode())
+    write_lines(stream, numbers(model.c, _signed), (names.columns, everything), b"\n")
+    stream.write(b"Subject To\n")
+    _write_rows(stream, model, names)
+    stream.write(b"Bounds\n")
+    lower = numbers(model.col_lower, lambda value: f" {_bound(value)} <= ")
+    upper = numbers(model.col_upper, lambda value: f" <= {_bound(value)}\n")
+    write_lines(stream, lower, (names.columns, everything), upper)
+    if model.integrality.any():
+        stream.write(b"Generals\n")
+        write_lines(stream, b" ", (names.columns, np.flatnonzero(model.integrality)), b"\n")
+    stream.write(b"End\n")
+
+
+def _write_rows(stream: Sink, model: SparseModel, names: Names) -> None:
+    """A ranged row is written twice, and an empty one gets a zero term."""
+    lower, upper = model.row_lower, model.row_upper
+    if not len(lower):
+        stream.write(b" always: 0 " + names.columns[0] + b" = 0\n")
+        return
+    ranged = (lower > -np.inf) & (lower < upper) & (upper < np.inf)
+    row = np.repeat(np.arange(len(lower)), 1 + ranged)
+    is_copy = np.r_[False, np.diff(row) == 0]
+    is_floor = is_copy | (upper[row] == np.inf)
+    senses = np.where(is_floor, b" >= ", np.where(lower[row] == upper[row], b" = ", b" <= "))
+    sides, side_of = numbers(np.where(is_floor, lower[row], upper[row]))
+    endings = np.append(np.strings.add(senses, sides[side_of]), b"")
+    openings = np.append(
+        np.strings.add(np.strings.add(b" ", names.rows[row]), np.where(is_copy, b".lo:", b":")), b""
+    )
+
+    matrix = model.A.tocsr()[row] if ranged.any() else model.A.tocsr()
+    counts = np.diff(matrix.indptr)
+    empty = matrix.indptr[:-1][counts == 0]
+    columns, values = np.insert(matrix.indices, empty, 0), np.insert(matrix.data, empty, 0)
+    ends = np.cumsum(counts.clip(1))
+    opening, ending = np.full((2, len(values)), len(row), np.int32)
+    opening[ends - counts.clip(1)] = ending[ends - 1] = np.arange(len(row))
+    opens = np.array([b"", b"\n"]), (opening < len(row)).view(np.uint8)
+    terms = numbers(values, _signed), (names.columns, columns)
+    write_lines(stream, (openings, opening), opens, *terms, (endings, ending), b"\n")
+
+
+def _signed(value: float) -> str:
+    return f" {'-' if value < 0 else '+'} {shortest(abs(value))} "
+
+
+def _bound(value: float) -> str:
+    return "+inf" if value == np.inf else shortest(value)

@@ -1,0 +1,99 @@
+"""Names for columns and rows that every solver reads: readable, unique and short enough."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nsdplang.errors import NsdpError
+from nsdplang.sparse.model import Block, Label, SparseModel, Word
+
+Texts = NDArray[np.bytes_]
+
+STAMP = "model"  # the block of one column, fixed at 1, whose name tells which model a solution is for
+
+_LONGEST = 96  # leaves room for the ending of half a ranged row, within every reader's 100
+_LONGEST_WORD = 40
+_PLAIN = re.compile(rf"(?!_\Z)[A-Za-z0-9_]{{1,{_LONGEST_WORD}}}")
+_MOST_ANONYMOUS = 10_000_000  # more would not fit the 8 characters of fixed MPS
+
+
+@dataclass(frozen=True)
+class Names:
+    columns: Texts
+    rows: Texts
+    model: str  # at most 8 characters
+
+
+def readable_names(model: SparseModel) -> Names:
+    """Such as `route(video,0,phy,mac,du1,edge)`. A word that is None is written `_`."""
+    blocks = (*model.column_blocks, *model.row_blocks)
+    tables = {id(axis.labels): axis.labels for block in blocks for axis in block.axes}
+    words = _spellings([word for labels in tables.values() for label in labels for word in label])
+    spelled = {key: _spell(labels, words) for key, labels in tables.items()}
+    columns, rows = (_block_names(part, spelled) for part in (model.column_blocks, model.row_blocks))
+    return Names(columns, rows, short_stamp(model))
+
+
+def anonymous_names(model: SparseModel) -> Names:
+    """Column k is xk and row k is rk, but for the stamp."""
+    height, width = model.A.shape
+    if max(height, width) > _MOST_ANONYMOUS:
+        raise NsdpError(
+            f"short names reach to {_MOST_ANONYMOUS:,} columns and rows; use free MPS with full names"
+        )
+    columns, rows = (
+        np.strings.add(letter, np.arange(count).astype("S7"))
+        for letter, count in ((b"x", width), (b"r", height))
+    )
+    for block in model.column_blocks:
+        if block.name == STAMP:
+            columns[block.start] = short_stamp(model).encode()
+    return Names(columns, rows, short_stamp(model))
+
+
+def short_stamp(model: SparseModel) -> str:
+    """The stamp's words, run together with the first cut to its initial."""
+    words = next((block.words(0) for block in model.column_blocks if block.name == STAMP), ("nsdp", "sdp"))
+    return str(words[0])[0] + "".join(map(str, words[1:]))
+
+
+def _spellings(words: Sequence[Word]) -> dict[Word, str]:
+    """Plain words keep their spelling. Others are cleaned, then numbered after a dot if that is taken."""
+    distinct = dict.fromkeys(words)
+    spelling = {word: str(word) for word in distinct if word is not None and _PLAIN.fullmatch(str(word))}
+    uses = dict.fromkeys([*spelling.values(), "_"], 1)
+    for word in distinct:
+        if word is not None and word not in spelling:
+            bare = "".join(
+                c for c in unicodedata.normalize("NFKD", str(word)) if not unicodedata.combining(c)
+            )
+            clean = re.sub("[^A-Za-z0-9_]+", "_", bare)[:_LONGEST_WORD] or "_"
+            uses[clean] = uses.get(clean, 0) + 1
+            spelling[word] = clean if uses[clean] == 1 else f"{clean}.{uses[clean]}"
+    return spelling | {None: "_"}
+
+
+def _spell(labels: Sequence[Label], words: dict[Word, str]) -> Texts:
+    return np.array([",".join([words[word] for word in label]) for label in labels], "S")
+
+
+def _block_names(blocks: Sequence[Block], spelled: dict[int, Texts]) -> Texts:
+    parts = [np.empty(0, "S1")]
+    for block in blocks:
+        opening = (block.prefix + block.name).encode()
+        names = np.array([opening])
+        for index, axis in enumerate(block.axes):
+            pieces = np.strings.add(b"," if index else opening + b"(", spelled[id(axis.labels)])
+            pieces = np.strings.add(pieces, b")") if index == len(block.axes) - 1 else pieces
+            names = np.strings.add(names, pieces[axis.codes]) if index else pieces[axis.codes]
+        lengths = np.strings.str_len(names)
+        # A cut name ends in its index and not in a bracket, so it equals no other.
+        if len(long := np.flatnonzero(lengths > _LONGEST)):
+            ending = np.strings.add(b"..", (long + block.start).astype("S10"))
+            names[long] = np.strings.add(names[long].astype(f"S{_LONGEST - 12}"), ending)
+        parts.append(names.astype(f"S{min(_LONGEST, lengths.max())}"))
+    return np.concatenate(parts)
