@@ -9,7 +9,7 @@ from nsdplang.sparse.model import Floats, SparseModel
 
 @dataclass(frozen=True)
 class Request:
-    """How to solve a model. An adapter may ignore `start` and `cutoff`, which only save time."""
+    """How to solve a model. An adapter may ignore the fields from `start` on, which are hints."""
 
     time_limit: float | None = None  # seconds of wall time
     gap: float = 0.0  # (objective - bound) / objective at which to stop
@@ -18,6 +18,8 @@ class Request:
     options: Mapping[str, str | int | float | bool] = field(default_factory=dict)  # the solver's own
     start: Floats | None = None  # a feasible point
     cutoff: float | None = None  # points that cost more than this are of no interest
+    lean: bool = False  # branching will do better here than cuts and heuristics
+    careful: bool = False  # an answer is in doubt: use no presolve, and tight tolerances
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Reading the solution files of outside solvers."""

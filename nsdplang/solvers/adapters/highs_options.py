@@ -1,0 +1,32 @@
+"""A request in the options of HiGHS, which SciPy bundles too."""
+
+from typing import Any
+
+from nsdplang.solvers.protocol import Request
+
+_LEAN = {
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+
+
+def highs_options(request: Request) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "mip_rel_gap": float(request.gap),
+        "mip_abs_gap": 1e-9,
+        "threads": request.threads,
+        "random_seed": request.seed,
+        "mip_heuristic_run_feasibility_jump": False,  # costs more than a whole small solve
+    }
+    if request.time_limit is not None:
+        options["time_limit"] = float(request.time_limit)
+    if request.cutoff is not None:
+        options["objective_bound"] = float(request.cutoff)
+    if request.careful:
+        options["mip_feasibility_tolerance"] = 1e-9
+    return options | (_LEAN if request.lean else {})

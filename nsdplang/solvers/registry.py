@@ -1,0 +1,52 @@
+"""The built-in solvers, and whether each is installed."""
+
+import shutil
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from nsdplang.diagnostics import did_you_mean
+from nsdplang.errors import SolverError
+
+if TYPE_CHECKING:
+    from nsdplang.solvers.protocol import Solver
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A solver whose adapter, `adapters/<name>.py`, runs in a child process."""
+
+    name: str
+    needs: str
+    remedy: str
+    is_program: bool = False
+
+    @property
+    def installed(self) -> bool:
+        return (shutil.which(self.needs) if self.is_program else find_spec(self.needs)) is not None
+
+
+BUILT_IN = {
+    solver.name: solver
+    for solver in (
+        BuiltIn("scipy", "scipy", "pip install scipy"),
+        BuiltIn("highs", "highspy", "pip install highspy"),
+        BuiltIn("scip", "pyscipopt", "pip install pyscipopt"),
+        BuiltIn("gurobi", "gurobipy", "pip install gurobipy"),
+        BuiltIn("cbc", "cbc", "put cbc on PATH (Debian: apt install coinor-cbc)", is_program=True),
+        BuiltIn("glpk", "glpsol", "put glpsol on PATH (Debian: apt install glpk-utils)", is_program=True),
+    )
+}
+
+
+def find_solver(solver: "str | Solver") -> "BuiltIn | Solver":
+    if not isinstance(solver, str):
+        if not callable(getattr(solver, "solve", None)):
+            raise SolverError(f"a solver is a name or an object with a solve method, not {solver!r}")
+        return solver
+    if solver not in BUILT_IN:
+        hint = did_you_mean(solver, BUILT_IN) or f"choose from {', '.join(BUILT_IN)}"
+        raise SolverError(f"unknown solver {solver!r}; {hint}")
+    if not BUILT_IN[solver].installed:
+        raise SolverError(f"the solver {solver} is not installed: {BUILT_IN[solver].remedy}")
+    return BUILT_IN[solver]
