@@ -139,11 +139,18 @@ def place(model: Builder, problem: Problem, allowed: Bools) -> Placement:
 
 
 def route(
-    model: Builder, problem: Problem, placement: Placement, routed: Bools, loosely: Bools | None = None
+    model: Builder,
+    problem: Problem,
+    placement: Placement,
+    routed: Bools,
+    loosely: Bools | None = None,
+    fractional: bool = False,
 ) -> Routing:
     allowed, dead_ends = placement.position != ABSENT, problem.network.dead_ends()
     leader = leaders(problem, allowed, routed, loosely)
-    return Routing(model, problem, placement, leader, lambda b: viable_arcs(problem, b, allowed, dead_ends))
+    return Routing(
+        model, problem, placement, leader, lambda b: viable_arcs(problem, b, allowed, dead_ends), fractional
+    )
 
 
 def _select_split(model: Builder, problem: Problem, placement: Placement) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from nsdplang.formulation.flows import TERMINAL, Bundle
 from nsdplang.formulation.limits import MOST_LOAD, check_size
 from nsdplang.formulation.network import within
-from nsdplang.formulation.problem import REJECTED, Problem
+from nsdplang.formulation.problem import Problem
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 
@@ -62,10 +62,7 @@ def propagated(problem: Problem, allowed: Bools) -> Bools:
 
 def only(problem: Problem, positions: Ints) -> Bools:
     """The domain that holds these positions alone."""
-    return (
-        np.asarray(positions[:, None] == np.arange(problem.distributed + 1))
-        & (positions != REJECTED)[:, None]
-    )
+    return np.asarray(positions[:, None] == np.arange(problem.distributed + 1))
 
 
 def _drop_what_does_not_fit(problem: Problem, allowed: Bools) -> None:

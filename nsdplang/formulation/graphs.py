@@ -38,7 +38,8 @@ def components(adjacent: Bools) -> list[list[int]]:
 def maximal_cliques(adjacent: Bools, most: int) -> list[list[int]] | None:
     """All maximal cliques, by Bron and Kerbosch's method; None if there are more than `most`."""
     neighbours = [mask & ~(1 << vertex) for vertex, mask in enumerate(as_masks(adjacent))]
-    found, stack = [], [(0, (1 << len(adjacent)) - 1, 0)]
+    found: list[list[int]] = []
+    stack = [(0, (1 << len(adjacent)) - 1, 0)]
     for _ in range((most + 1) * (len(adjacent) + 1) * 4):  # dead ends must not take exponential time
         if not stack:
             return sorted(found)

@@ -43,7 +43,8 @@ def to_design(problem: Problem, layout: Layout) -> Design:
             arcs = layout.paths[flow]
             path = (names[starts[flow]], *(spec.arcs[arc].target for arc in arcs))
             lanes = tuple(spec.lanes[arc] for arc in arcs) if any(parallel[arc] for arc in arcs) else None
-            routes[flows.slice[flow]].append(Route(*flows.names[flow][1:], path, lanes))
+            _, demand, source, target = flows.names[flow]
+            routes[flows.slice[flow]].append(Route(demand, source, target, path, lanes))
 
     admitted = np.flatnonzero(layout.admitted)
     return Design(

@@ -46,7 +46,7 @@ class IndexedPacking:
         may_hold = np.arange(self._size) <= self._rank[:, None]
         self._copies, self._nfs = np.nonzero(may_hold)  # of each column of `pack`
         self._pack = scatter(may_hold, model.columns("pack", self._axes(self._copies, self._nfs)))
-        self._loads = [problem.members.load_at(m, u) for m, u in zip(self._member, self._node, strict=True)]
+        self._loads = [problem.members.load_at(int(m), int(u)) for m, u in zip(self._member, self._node, strict=True)]
         self._pack_every_copy(placement)
         self._stand_on_one_node()
         self._isolate()

@@ -134,4 +134,4 @@ def _keep_separate(model: Builder, problem: Problem, placement: Placement) -> No
         rows = model.rows(
             "separation", [labels.number(np.full(len(nodes), number)), labels.node(nodes)], upper=1
         )
-        model.terms(rows, occupies[np.ix_(clique, nodes)])
+        model.terms(rows, occupies[clique][:, nodes])

@@ -26,21 +26,22 @@ class Routing:
         placement: Placement,
         leader: Ints,
         usable: Callable[[Bundle], Bools],
+        fractional: bool = False,
     ) -> None:
         self._model, self._problem, self._leader = model, problem, leader
         flows, network, labels = problem.flows, problem.network, problem.labels
         self._routed = np.flatnonzero(leader != UNROUTED)
         self._led = np.bincount(leader[self._routed], minlength=flows.count)
         check_size(
-            np.count_nonzero(self._led) * max(len(network.tail), network.size), "pairs of a flow and a link"
+            int(np.count_nonzero(self._led)) * max(len(network.tail), network.size), "pairs of a flow and a link"
         )
-        self.flow, self._arc = self._pairs(usable)
+        self.flow, self.arc = self._pairs(usable)
         self._upper = self._led[self.flow].astype(float)
         merged = np.flatnonzero((self._upper > 1) & (flows.rate[self.flow] > 0))
-        fitting = network.bandwidth[self._arc[merged]] * LEEWAY / flows.rate[self.flow[merged]]
+        fitting = network.bandwidth[self.arc[merged]] * LEEWAY / flows.rate[self.flow[merged]]
         self._upper[merged] = np.minimum(self._upper[merged], np.floor(fitting))
         self.columns = model.columns(
-            "route", [labels.flow(self.flow), labels.arc(self._arc)], upper=self._upper
+            "route", [labels.flow(self.flow), labels.arc(self.arc)], upper=self._upper, integer=not fractional
         )
         self._conserve(placement)
         self._limit_delays()
@@ -51,7 +52,7 @@ class Routing:
         network = self._problem.network
         left: dict[int, dict[int, int]] = {}
         used = np.flatnonzero(x[self.columns] > 0.5)
-        for flow, arc, count in zip(self.flow[used], self._arc[used], x[self.columns[used]], strict=True):
+        for flow, arc, count in zip(self.flow[used], self.arc[used], x[self.columns[used]], strict=True):
             left.setdefault(int(flow), {})[int(arc)] = round(count)
         starts, stops = self._problem.flow_ends(positions)
         stays = (starts == stops) | ~admitted[self._problem.flows.slice]
@@ -65,7 +66,7 @@ class Routing:
         """The values of the columns for these paths; None if one takes an arc that has no column."""
         width = len(self._problem.network.tail)
         taken = [self._leader[flow] * width + arc for flow in self._routed.tolist() for arc in paths[flow]]
-        keys = self.flow * width + self._arc
+        keys = self.flow * width + self.arc
         if not np.isin(taken, keys).all():
             return None
         return np.bincount(np.searchsorted(keys, taken), minlength=len(keys)).astype(float)
@@ -90,8 +91,8 @@ class Routing:
         model, network, labels = self._model, self._problem.network, self._problem.labels
         leading = np.flatnonzero(self._led)
         row_of = np.cumsum(self._led > 0) - 1
-        leaving = row_of[self.flow] * network.size + network.tail[self._arc]
-        entering = leaving + (network.head - network.tail)[self._arc]
+        leaving = row_of[self.flow] * network.size + network.tail[self.arc]
+        entering = leaving + (network.head - network.tail)[self.arc]
         ends = [end_columns(self._problem, placement, self._routed, sending) for sending in (True, False)]
         at_ends = [row_of[self._leader[flow]] * network.size + node for flow, node, _ in ends]
         touched = np.zeros(len(leading) * network.size, bool)
@@ -107,7 +108,7 @@ class Routing:
 
     def _limit_delays(self) -> None:
         flows, labels = self._problem.flows, self._problem.labels
-        delay = self._problem.network.delay[self._arc]
+        delay = self._problem.network.delay[self.arc]
         reach = np.bincount(self.flow, delay, flows.count)
         alone = self._led == 1
 
@@ -129,16 +130,16 @@ class Routing:
     def _limit_bandwidth(self) -> None:
         model, network, labels = self._model, self._problem.network, self._problem.labels
         rate = self._problem.flows.rate[self.flow]
-        limited = (np.bincount(self._arc, rate, len(network.tail)) > 0) & (network.bandwidth < np.inf)
+        limited = (np.bincount(self.arc, rate, len(network.tail)) > 0) & (network.bandwidth < np.inf)
         rows = model.rows(
             "bandwidth", [labels.arc(np.flatnonzero(limited))], upper=network.bandwidth[limited]
         )
-        model.terms(scatter(limited, rows)[self._arc], self.columns, rate)
+        model.terms(scatter(limited, rows)[self.arc], self.columns, rate)
         if weight := self._problem.spec.objective.max_link_load:
             limited &= network.bandwidth > 0
             peak = model.columns("max_link_load", [], cost=float(weight), integer=False)
             rows = model.rows("link_load", [labels.arc(np.flatnonzero(limited))], upper=0)
-            model.terms(scatter(limited, rows)[self._arc], self.columns, rate)
+            model.terms(scatter(limited, rows)[self.arc], self.columns, rate)
             model.terms(rows, peak, -network.bandwidth[limited])
 
 

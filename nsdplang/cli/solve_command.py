@@ -1,0 +1,46 @@
+"""nsdp solve"""
+
+import argparse
+import sys
+
+from nsdplang.cli import arguments
+from nsdplang.cli.results import deliver, prepare_output
+from nsdplang.design_file import load_result
+from nsdplang.diagnosis.quick import quick_causes
+from nsdplang.solvers import find_solver, warm_up
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    arguments.add_spec(parser)
+    arguments.add_json(parser)
+    parser.add_argument("-o", "--output", metavar="DESIGN.json", help="save the design")
+    arguments.add_method(parser)
+    arguments.add_solving(parser)
+    parser.add_argument("--start", metavar="DESIGN.json", help="a saved design to improve on")
+    parser.add_argument("-v", "--verbose", action="store_true", help="print progress even off a terminal")
+
+
+def run(args: argparse.Namespace) -> int:
+    prepare_output(args.output, args.spec)
+    spec = arguments.read_spec(args)
+    warm_up(find_solver(args.solver), args.threads)  # the solver's process starts while this one imports
+
+    from nsdplang.cli.progress import showing_progress
+    from nsdplang.solving import solve
+
+    start = load_result(args.start).design if args.start else None
+    with showing_progress(args.verbose) as progress:
+        result = solve(
+            spec,
+            time_limit=arguments.time_left(args),
+            gap=args.gap,
+            method=args.method,
+            formulation=args.formulation,
+            start=start,
+            progress=progress,
+            **arguments.solver_keywords(args),
+        )
+    if result.status == "infeasible":
+        for cause in quick_causes(spec):
+            print(cause, file=sys.stderr)
+    return deliver(spec, result, args)

@@ -1,0 +1,106 @@
+"""The fewest hops that a bundle needs between two positions, whatever else is routed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nsdplang.formulation.flows import TERMINAL, Bundle
+from nsdplang.formulation.network import within
+from nsdplang.formulation.problem import Problem
+from nsdplang.sparse.model import Bools, Floats, Ints
+
+_MOST_WIDTHS = 8  # networks without their narrow arcs that get tables of their own
+
+
+class Distances:
+    """For each number of hops, the least delay between the nodes at which flows can start or end."""
+
+    def __init__(self, problem: Problem, ends: Ints, arcs: Bools) -> None:
+        network = problem.network
+        chosen = np.flatnonzero(arcs)
+        chosen = chosen[np.argsort(network.head[chosen], kind="stable")]
+        heads, first = np.unique(network.head[chosen], return_index=True)
+        reached = np.full((network.size, len(ends)), np.inf)
+        reached[ends, np.arange(len(ends))] = 0
+        layers = [reached[ends].T]
+        while len(chosen):
+            arriving = np.minimum.reduceat(reached[network.tail[chosen]] + network.delay[chosen, None], first)
+            if not (arriving < reached[heads]).any():
+                break
+            reached[heads] = np.minimum(reached[heads], arriving)
+            layers.append(reached[ends].T)
+        self._index = np.zeros(network.size, np.int64)
+        self._index[ends] = np.arange(len(ends))
+        self._by_hops = np.stack(layers, axis=-1)
+        self._fewest = np.isinf(self._by_hops).sum(axis=-1).clip(max=len(layers) - 1)
+
+    def delay(self, start: Ints, stop: Ints) -> Floats:
+        return np.asarray(self._by_hops[self._index[start], self._index[stop], -1])
+
+    def hops(self, start: Ints, stop: Ints, limit: Floats) -> Floats:
+        """The fewest hops within the limit on delay; infinite where no path meets it."""
+        start, stop, limit = np.broadcast_arrays(self._index[start], self._index[stop], limit)
+        fewest = self._fewest[start, stop]
+        possible = within(self._by_hops[start, stop, -1], limit)
+        slow = possible & ~within(self._by_hops[start, stop, fewest], limit)
+        fewest[slow] = within(self._by_hops[start[slow], stop[slow]], limit[slow, None]).argmax(axis=-1)
+        return np.where(possible, fewest, np.inf)
+
+
+@dataclass(frozen=True)
+class Price:
+    """A bundle between each position of its sender and each of its receiver."""
+
+    senders: Ints  # positions; an origin or target counts as one distributed position
+    receivers: Ints
+    starts: Ints  # nodes, by flow and sender's position
+    stops: Ints
+    hops: Floats  # of all flows, by both positions; infinite where they cannot be joined
+    distances: Distances
+
+    def delays(self) -> Floats:
+        """The least delay, by flow and both positions."""
+        return self.distances.delay(self.starts[:, :, None], self.stops[:, None, :])
+
+
+def end_nodes(problem: Problem, allowed: Bools) -> Ints:
+    return np.unique(
+        np.r_[np.flatnonzero(allowed[:, :-1].any(axis=0)), problem.flows.origin, problem.flows.target]
+    )
+
+
+def price_bundles(problem: Problem, allowed: Bools) -> list[Price]:
+    network, flows = problem.network, problem.flows
+    ends = end_nodes(problem, allowed)
+    widths = np.unique(network.bandwidth)
+    slowest = np.array([flows.rate[bundle.flows].min() for bundle in flows.bundles])
+    too_narrow = np.searchsorted(widths, slowest)  # how many of the widths
+    steps = np.unique(np.r_[0, too_narrow])
+    steps = steps[:: -(-len(steps) // _MOST_WIDTHS)]
+    tables = [
+        Distances(problem, ends, network.bandwidth >= np.append(widths, np.inf)[step]) for step in steps
+    ]
+    chosen = np.searchsorted(steps, too_narrow, side="right") - 1
+    return [
+        _price(problem, allowed, b, tables[i], tables[0]) for b, i in zip(flows.bundles, chosen, strict=True)
+    ]
+
+
+def _price(problem: Problem, allowed: Bools, bundle: Bundle, own: Distances, overall: Distances) -> Price:
+    flows, apart = problem.flows, problem.distributed
+    origin, target = flows.origin[bundle.flows, None], flows.target[bundle.flows, None]
+    senders, receivers = (
+        np.array([apart]) if member == TERMINAL else np.flatnonzero(allowed[member])
+        for member in (bundle.sender, bundle.receiver)
+    )
+    starts = np.where(senders == apart, origin, senders)
+    stops = np.where(receivers == apart, target if bundle.receiver == TERMINAL else origin, receivers)
+    limit = np.array(bundle.max_delay)
+    if (latency := flows.max_latency[bundle.flows[0]]) < np.inf:
+        around = overall.delay(origin, starts)[:, :, None] + overall.delay(stops, target)[:, None, :]
+        # The small margin covers the rounding of this subtraction.
+        limit = np.minimum(limit, latency * (1 + 1e-12) - around)
+    hops = own.hops(starts[:, :, None], stops[:, None, :], limit).sum(axis=0)
+    if bundle.is_leg and bundle.receiver != TERMINAL:
+        hops[np.ix_(senders != apart, receivers == apart)] = np.inf
+    return Price(senders, receivers, starts, stops, hops, own)

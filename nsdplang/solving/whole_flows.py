@@ -1,0 +1,52 @@
+"""Inequalities that hold on an arc because flows do not split, and so tighten a fractional routing."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from nsdplang.formulation.network import LEEWAY
+from nsdplang.sparse.model import Floats
+
+_MOST_RATES_FOR_HULL = 5
+_MOST_FLOWS = 10  # with more of the lightest flows to an arc, rounding hardly matters
+_MOST_ROWS = 8
+
+
+def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:
+    """Weights and limits: `weights @ counts <= limits` whenever `rates @ counts <= bandwidth`."""
+    room = bandwidth * LEEWAY
+    if not len(rates) or room > _MOST_FLOWS * np.median(rates):
+        return np.empty((0, len(rates))), np.empty(0)
+    if 1 < len(rates) <= _MOST_RATES_FOR_HULL and room <= _MOST_FLOWS * rates.min():
+        patterns = np.array(list(_patterns(rates.tolist(), room)), float)
+        return _facets(patterns.tobytes(), len(rates))
+    # Count in slots of one rate, best first where that wastes most of the bandwidth.
+    weights, limits = np.floor(rates / rates[:, None]), np.floor(room / rates)
+    best = np.argsort(limits / (weights * np.floor(room / rates)).sum(axis=1).clip(1), kind="stable")[
+        :_MOST_ROWS
+    ]
+    return weights[best], limits[best]
+
+
+def _patterns(rates: list[float], room: float) -> Iterator[tuple[int, ...]]:
+    """Every way to put flows of these rates on an arc."""
+    if not rates:
+        yield ()
+        return
+    for count in range(int(room / rates[0]) + 1):
+        for rest in _patterns(rates[1:], max(0.0, room - count * rates[0])):
+            yield (count, *rest)
+
+
+@lru_cache(maxsize=4096)
+def _facets(packed: bytes, width: int) -> tuple[Floats, Floats]:
+    patterns = np.frombuffer(packed).reshape(-1, width)
+    normals = ConvexHull(patterns).equations[:, :-1]
+    normals = normals[normals.max(axis=1) > 1e-9]
+    smallest = np.where(normals > 1e-9, normals, np.inf).min(axis=1, keepdims=True)
+    weights = np.unique(np.round(normals / smallest * 60).clip(0), axis=0)
+    weights /= np.gcd.reduce(weights.astype(np.int64), axis=1, keepdims=True)
+    # Taking the limits from the patterns keeps the rows valid however the normals were rounded.
+    return weights, (weights @ patterns.T).max(axis=1)
