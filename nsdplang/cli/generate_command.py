@@ -7,7 +7,7 @@ from inspect import signature
 from nsdplang.cli import DONE
 from nsdplang.files import check_writable, write_text
 from nsdplang.generator import generate
-from nsdplang.language import dumps
+from nsdplang.language.printer import dumps
 
 _FLAGS = {
     "nodes": (int, "N", "sites of all kinds"),
@@ -37,5 +37,5 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         write_text(args.output, text)
     else:
-        sys.stdout.write(text)
+        sys.stdout.buffer.write(text.encode())  # the same bytes as in a file, on any system
     return DONE

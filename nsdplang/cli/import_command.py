@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import get_args
@@ -16,8 +17,9 @@ from nsdplang.importers.measures import EXAMPLE_UNITS, Dimension, split_quantity
 from nsdplang.importers.numbers import exact
 from nsdplang.importers.published import OBJECTIVES, read_instance
 from nsdplang.importers.topology import read_topology
-from nsdplang.language import dumps
-from nsdplang.spec import NodeKind, Spec
+from nsdplang.language import loads
+from nsdplang.language.printer import dumps
+from nsdplang.spec import Node, NodeKind, Spec
 
 _TOPOLOGY_FLAGS = ("kind", "cpu", "resource", "bandwidth", "delay")
 _CREDIT = [
@@ -28,21 +30,15 @@ _CREDIT = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="instance_N.dat, or GraphML, GML, SNDlib or node-link JSON"
-    )
+    parser.add_argument("file", metavar="FILE", help="instance_N.dat, or GraphML, GML, SNDlib or node-link JSON")
     parser.add_argument("-o", "--output", metavar="SPEC", help="default: standard output")
     instance = parser.add_argument_group("for a published instance")
     instance.add_argument("--objective", choices=list(OBJECTIVES), help="default: paper")
     topology = parser.add_argument_group("for a topology, where the file does not say")
     topology.add_argument("--kind", choices=get_args(NodeKind), help="default: core")
     topology.add_argument("--cpu", type=_amount, metavar="N", help="default: 0")
-    topology.add_argument(
-        "--resource", action="append", type=_resource, metavar="NAME=N", help="such as ram=256"
-    )
-    topology.add_argument(
-        "--bandwidth", type=partial(_quantity, "rate"), metavar="RATE", help="default: no limit"
-    )
+    topology.add_argument("--resource", action="append", type=_resource, metavar="NAME=N", help="such as ram=256")
+    topology.add_argument("--bandwidth", type=partial(_quantity, "rate"), metavar="RATE", help="default: no limit")
     topology.add_argument(
         "--delay", type=partial(_quantity, "time"), metavar="TIME", help="default: 1ms, with a warning"
     )
@@ -70,11 +66,7 @@ def _instance(args: argparse.Namespace) -> tuple[Spec, list[str]]:
         if getattr(args, flag) is not None:
             raise NsdpError(f"--{flag} is for topologies; a published instance states its own")
     folder, name = os.path.split(args.file)
-    if (
-        args.output
-        and os.path.basename(args.output).startswith(f"{name[:-4]}_")
-        and args.output.endswith(name[-4:])
-    ):
+    if args.output and os.path.basename(args.output).startswith(f"{name[:-4]}_") and args.output.endswith(name[-4:]):
         arguments.refuse_overwriting(args.output, os.path.join(folder, os.path.basename(args.output)))
     return read_instance(args.file, args.objective or "paper"), _CREDIT
 
@@ -98,7 +90,13 @@ def _amount(text: str) -> Fraction:
 
 def _resource(text: str) -> tuple[str, Fraction]:
     name, amount = arguments.assignment(text)
-    return name, _amount(amount)
+    declared = tuple(dict.fromkeys(["cpu", name]))
+    # The language knows which names are taken, so it is asked.
+    probe = Spec((Node("n", "core", {name: Fraction(1)}, position=(2, 3)),), resources=declared)
+    with suppress(NsdpError):
+        if loads(dumps(probe)) == probe:
+            return name, _amount(amount)
+    raise argparse.ArgumentTypeError(f"{name!r} cannot be the name of a resource")
 
 
 def _quantity(dimension: Dimension, text: str) -> Fraction:

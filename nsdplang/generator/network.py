@@ -70,9 +70,7 @@ def lay_out(count: int, dice: Dice) -> Network:
     plan = _Map(dice)
     core_sites = plan.core_grid(cores)
     rings = plan.aggregation_rings(core_sites, aggregators)
-    plan.access_sites(
-        [ring for ring in rings if ring] or [core_sites], count - len(plan.layers) - edges - clouds
-    )
+    plan.access_sites([ring for ring in rings if ring] or [core_sites], count - len(plan.layers) - edges - clouds)
     for site in dice.shuffled(site for ring in rings for site in ring)[:edges]:
         plan.link(site, plan.add("edge", plan.near(site, 1, 2)))
     for site in dice.shuffled(core_sites)[:clouds]:

@@ -59,9 +59,7 @@ class Service:
     target: Layer
 
 
-BROADBAND = Service(
-    "broadband", 1.3, 2.0, (300, 1500), (1000, 4000), CONTROL, 10_000, (1, 2, 2, 3), "core", "cloud"
-)
+BROADBAND = Service("broadband", 1.3, 2.0, (300, 1500), (1000, 4000), CONTROL, 10_000, (1, 2, 2, 3), "core", "cloud")
 LOW_LATENCY = Service("lowlatency", 0.6, 1.3, (40, 250), (20, 200), CONTROL[:2], 500, (0, 1), "edge", "edge")
 IOT = Service("iot", 1.1, 4.0, (5, 40), (3000, 15_000), CONTROL[:2], 50_000, (0,), "core", "cloud")
 
@@ -133,14 +131,10 @@ def _surroundings(network: Network, hub: str, sites: int, target_layer: Layer) -
 def _plan(name: str, service: Service, surroundings: Sequence[Reach], count: int, dice: Dice) -> Plan:
     onward, *nearby = surroundings
     drawn = dice.shuffled(nearby)
-    ways = sorted(
-        (drawn[index % len(drawn)] for index in range(count)), key=lambda way: int(way.path[-1][2:])
-    )
+    ways = sorted((drawn[index % len(drawn)] for index in range(count)), key=lambda way: int(way.path[-1][2:]))
     step = 10 if service.megabits[0] >= 40 else 1
     low, high = (megabits // step for megabits in service.megabits)
-    demands = [
-        Demand(way.path[-1], onward.path[-1], Fraction(dice.whole(low, high) * step * _MBPS)) for way in ways
-    ]
+    demands = [Demand(way.path[-1], onward.path[-1], Fraction(dice.whole(low, high) * step * _MBPS)) for way in ways]
     farthest = max(way.microseconds for way in ways)
     split = dice.choice(service.splits)
     while 0 < split < len(CHAIN) - 1 and farthest > _INTERFACES[split - 1][3]:
@@ -150,9 +144,7 @@ def _plan(name: str, service: Service, surroundings: Sequence[Reach], count: int
     for sender, receiver, rate, limit in _INTERFACES:
         if sender in present and receiver in present:
             crosses = (sender in distributed) != (receiver in distributed)
-            connections.append(
-                Connection(sender, receiver, Fraction(rate), _limit(limit, farthest * crosses))
-            )
+            connections.append(Connection(sender, receiver, Fraction(rate), _limit(limit, farthest * crosses)))
     item = Slice(
         name,
         CHAIN,

@@ -62,9 +62,7 @@ def _capacities(uses: Sequence[tuple[Hashable, Fraction]], least: int, fill: Fra
             busy[family].append(use)
     typical = {family: sum(amounts) / Fraction(len(amounts)) for family, amounts in busy.items()}
     idle = max(typical.values(), default=Fraction(0)) / 4
-    floors = {
-        family: max(Fraction(least), typical[family] / 2 if family in typical else idle) for family, _ in uses
-    }
+    floors = {family: max(Fraction(least), typical[family] / 2 if family in typical else idle) for family, _ in uses}
     return [_rounded_up(max(use, floors[family]) / fill) for family, use in uses]
 
 
@@ -77,9 +75,7 @@ def _rounded_up(amount: Fraction) -> Fraction:
 def _placement(plan: Plan) -> dict[str, tuple[str, ...]]:
     item = plan.slice
     origins = tuple(dict.fromkeys(demand.origin for demand in item.demands))
-    return {
-        name: origins if at < plan.split else (plan.hub,) for at, name in enumerate(item.chain + item.uses)
-    }
+    return {name: origins if at < plan.split else (plan.hub,) for at, name in enumerate(item.chain + item.uses)}
 
 
 def _routes(plan: Plan) -> Iterator[Route]:
@@ -90,9 +86,7 @@ def _routes(plan: Plan) -> Iterator[Route]:
     for number, demand in enumerate(item.demands):
         for sender, receiver in [*pairwise((None, *item.chain, None)), *per_demand]:
             start = demand.origin if sender is None or sender in distributed else plan.hub
-            end = (
-                demand.target if receiver is None else demand.origin if receiver in distributed else plan.hub
-            )
+            end = demand.target if receiver is None else demand.origin if receiver in distributed else plan.hub
             if start == end:
                 yield Route(number, sender, receiver, (start,))
             else:

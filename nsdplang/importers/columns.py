@@ -23,8 +23,7 @@ FIELDS: Mapping[What, Mapping[str, str]] = {
     },
     "links": {
         "source": "source from src sourcenode fromnode fromsite nodea sitea aend node1 origin site node name",
-        "target": "target to dst dest destination targetnode tonode tosite nodeb siteb bend zend node2 "
-        "uplink",
+        "target": "target to dst dest destination targetnode tonode tosite nodeb siteb bend zend node2 uplink",
         "bandwidth": "bandwidth capacity speed linkbandwidth linkspeed linkcapacity bw rate",
         "delay": "delay latency linkdelay linklatency onewaydelay onewaylatency propagationdelay",
         "length": "length distance dist linklength fibrelength fiberlength",

@@ -49,10 +49,8 @@ def network_spec(
     if parts := [f"{value} for {counted(count, noun)}" for (value, noun), count in (+defaulted).items()]:
         findings.remark("N539", f"defaulted {', '.join(parts)}", Span(file, 1))
     if delay is None and undelayed:
-        message = f"the file gives no way to tell the delay of {counted(len(undelayed), 'link')}"
-        hint = f"{show_time(fallback)} stands in; choose it with --delay"
+        message = f"{show_time(fallback)} stands in for the unknown delay of {counted(len(undelayed), 'link')}"
+        hint = "the file has no delay, length or coordinates there; choose a value with --delay"
         findings.remark("W529", message, undelayed[0].span, hint)
     declared = tuple(dict.fromkeys(["cpu", *resources]))
-    return Spec(
-        tuple(nodes), tuple(arcs), resources=declared, file=file, warnings=tuple(findings.diagnostics)
-    )
+    return Spec(tuple(nodes), tuple(arcs), resources=declared, file=file, warnings=tuple(findings.diagnostics))

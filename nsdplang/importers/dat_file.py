@@ -100,9 +100,7 @@ class DatFile:
 
     def matrix(self, rows: int, columns: int, kind: Range) -> Matrix:
         """The lines of numbers, which must make a matrix of this shape."""
-        lines = [
-            line for line in self.lines if not line.words[0].lower().startswith(("number_", "set_", ";"))
-        ]
+        lines = [line for line in self.lines if not line.words[0].lower().startswith(("number_", "set_", ";"))]
         if len(lines) != rows:
             message = f"the file should have {counted(rows, 'row')} of numbers, and has {len(lines)}"
             self.findings.error("E513", message, lines[rows].span if len(lines) > rows else self.end)

@@ -20,9 +20,7 @@ _AS_TEXT = re.compile(r'="(.*)"')  # how exporters stop Excel from changing a ce
 _END = "\0"  # no decoded text holds it; it stays alone in a last row unless a quote is left open
 
 
-def read_delimited(
-    source: Source, findings: Findings, merit: Callable[[Sequence[Row]], tuple[int, ...]]
-) -> Sheet:
+def read_delimited(source: Source, findings: Findings, merit: Callable[[Sequence[Row]], tuple[int, ...]]) -> Sheet:
     if too_large := excess(source.text.count("\n"), max(map(source.text.count, _DELIMITERS))):
         raise findings.fatal("E506", too_large, Span(source.file, 1))
 
@@ -57,14 +55,11 @@ def _rows(source: Source, delimiter: str, findings: Findings) -> Iterator[Row]:
                     return
                 break
             cells = [
-                tidy(match[1] if cell[:1] == "=" and (match := _AS_TEXT.fullmatch(cell)) else cell)
-                for cell in cells
+                tidy(match[1] if cell[:1] == "=" and (match := _AS_TEXT.fullmatch(cell)) else cell) for cell in cells
             ]
             if any(cells):
                 yield Row(number, line, cells)
             line = reader.line_num + 1
     text = source.lines[line - 1]
     span = Span(source.file, line, max(0, text.rfind('"')) + 1, 1, text)
-    raise findings.fatal(
-        "E540", "this row has a quote that is never closed, or a cell that is far too long", span
-    )
+    raise findings.fatal("E540", "this row has a quote that is never closed, or a cell that is far too long", span)

@@ -24,9 +24,7 @@ class Findings:
 
     def remark(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
         """A warning or a note, as the code's letter says."""
-        self.diagnostics.append(
-            Diagnostic("warning" if code[0] == "W" else "note", code, message, span, hint)
-        )
+        self.diagnostics.append(Diagnostic("warning" if code[0] == "W" else "note", code, message, span, hint))
 
     def fatal(self, code: str, message: str, span: Span | None, hint: str | None = None) -> SpecError:
         """The exception for a fault that reading cannot go past, with all that was found before it."""

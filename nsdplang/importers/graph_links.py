@@ -31,9 +31,7 @@ _LABEL = re.compile(
     r"(?: [a-z]+)*",
     re.IGNORECASE,
 )
-_VAGUE = re.compile(
-    r"\b(?:to|or|less|more|under|over|below|above|least|multiple|n|x|future|planned)\b", re.IGNORECASE
-)
+_VAGUE = re.compile(r"\b(?:to|or|less|more|under|over|below|above|least|multiple|n|x|future|planned)\b", re.IGNORECASE)
 _CARRIERS = {"oc": 51_840_000, "stm": 155_520_000}  # the line rates of OC-1 and STM-1
 
 _REMARKS = {
@@ -128,12 +126,16 @@ def _read(value: Value, dimension: Dimension) -> tuple[Fraction | None, Fraction
 
 def _zoo_speed(given: Attributes) -> Fraction | None:
     """The Topology Zoo took these from maps' legends, so one that is no number is not a fault."""
-    for role, unit in [("raw_speed", "bps"), ("speed", given.get("speed_unit", Value("")).text)]:
-        if role in given:
-            amount, size, _ = _read(Value(given[role].text, unit), "rate")
-            if amount is not None and amount >= 0 and size:
-                return amount * size
-    return None
+    rate = _rate(given["raw_speed"].text, "bps") if "raw_speed" in given else None
+    if rate is None and "speed" in given:
+        return _rate(given["speed"].text, given["speed_unit"].text if "speed_unit" in given else "")
+    return rate
+
+
+@lru_cache(maxsize=1024)
+def _rate(text: str, unit: str) -> Fraction | None:
+    amount, size, _ = _read(Value(text, unit), "rate")
+    return amount * size if amount is not None and amount >= 0 and size else None
 
 
 @lru_cache(maxsize=1024)
@@ -143,8 +145,7 @@ def _labelled_speed(label: str) -> Fraction | None:
         return None
     if match[3]:
         return Fraction(_CARRIERS[match[3].casefold()] * int(match[4]))
-    amount, size = exact(match[1]), unit_size(match[2], "rate")
-    return amount * size if amount and size else None
+    return _rate(match[1], match[2])
 
 
 def _measures_a_drawing(graph: Graph) -> bool:

@@ -27,9 +27,7 @@ def node_records(graph: Graph, findings: Findings) -> dict[str, NodeRecord]:
         elif nodes.setdefault(tidy(node.id or ""), node) is not node:
             findings.error("E523", f"an earlier node has the id {quoted(node.id or '')}", node.span)
     unique = list(nodes.values())
-    rows = zip(
-        nodes.items(), _names(unique, findings), _positions(unique, graph.planar, findings), strict=True
-    )
+    rows = zip(nodes.items(), _names(unique, findings), _positions(unique, graph.planar, findings), strict=True)
     return {key: _record(node, name, position, findings) for (key, node), name, position in rows}
 
 
@@ -98,21 +96,15 @@ def _names(nodes: Sequence[GraphNode], findings: Findings) -> list[str]:
 def _positions(nodes: Sequence[GraphNode], planar: bool, findings: Findings) -> list[Point | None]:
     points = [point_of(node) for node in nodes]
     pairs = [
-        (point, node)
-        for point, node in zip(points, nodes, strict=True)
-        if point and "longitude" not in node.attributes
+        (point, node) for point, node in zip(points, nodes, strict=True) if point and "longitude" not in node.attributes
     ]
     # A bare pair does not say what it is. One that is off the globe shows that all are of a drawing.
     is_filler = len(pairs) > 1 and all(point == (0, 0) for point, _ in pairs)
     if pairs and (planar or is_filler or not all(is_on_earth(*point) for point, _ in pairs)):
-        findings.remark(
-            "N533", "the coordinates are not longitudes and latitudes, and are not used", pairs[0][1].span
-        )
+        findings.remark("N533", "the coordinates are not longitudes and latitudes, and are not used", pairs[0][1].span)
         return [None] * len(nodes)
     positions = [point if point and is_on_earth(*point) else None for point in points]
-    bad = [
-        node for node, position in zip(nodes, positions, strict=True) if not position and _coordinates(node)
-    ]
+    bad = [node for node, position in zip(nodes, positions, strict=True) if not position and _coordinates(node)]
     if bad:
         message = f"ignored the coordinates of {counted(len(bad), 'node')}: they are no place on Earth"
         findings.remark("W536", message, bad[0].span)

@@ -29,9 +29,7 @@ def read_graphml(root: Element, source: Source, findings: Findings) -> Graph:
             graph.nodes.append(GraphNode(given.get("id"), attributes, span))
         else:
             directed = _DIRECTED.get(given.get("directed", edge_default).strip().lower())
-            graph.edges.append(
-                GraphEdge(given.get("source"), given.get("target"), directed, attributes, span)
-            )
+            graph.edges.append(GraphEdge(given.get("source"), given.get("target"), directed, attributes, span))
     return graph
 
 

@@ -13,6 +13,7 @@ Dimension = Literal["rate", "time", "length"]
 SECONDS_PER_KM = 5 * TIME_UNITS["us"]
 EXAMPLE_UNITS: dict[Dimension, str] = {"rate": "Mbps", "time": "ms", "length": "km"}
 
+_METRES_A_SECOND = int(1000 / SECONDS_PER_KM)
 _EARTH_RADIUS_KM = 6371.0
 _RATE = re.compile(r"([kmgt]?)(?:bps|b(?:its?)?/s(?:ec)?|bits?(?:persec|ps)?)|([kmgt])|(g)be")
 # A capital B means bytes to some and bits to others. A header in capitals throughout, GBPS, means bits.
@@ -70,4 +71,4 @@ def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> flo
 
 def delay_between(one: tuple[float, float], other: tuple[float, float]) -> Fraction:
     """The delay of a straight fibre between two (longitude, latitude) positions, measured to the metre."""
-    return Fraction(round(great_circle_km(one, other) * 1000), 1000) * SECONDS_PER_KM
+    return Fraction(round(great_circle_km(one, other) * 1000), _METRES_A_SECOND)

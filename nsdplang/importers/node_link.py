@@ -28,9 +28,7 @@ def read_node_link(source: Source, findings: Findings) -> Graph:
         # Numbers stay text, so that they are read exactly and within bounds.
         document = json.loads(source.text, parse_float=str, parse_int=str, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:
-        raise malformed(
-            findings, "JSON", error.msg.lower().removesuffix(" at"), source.span(error.pos)
-        ) from error
+        raise malformed(findings, "JSON", error.msg.lower().removesuffix(" at"), source.span(error.pos)) from error
     graph = Graph()
     for index, (node, span) in enumerate(_objects(document, "nodes", starts, source, findings)):
         graph.nodes.append(GraphNode(_id(node.get("id", str(index))), _attributes(node), span))

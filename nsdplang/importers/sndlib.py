@@ -91,9 +91,7 @@ def _parse(source: Source, findings: Findings) -> list[_Item]:
             stack.append((offset, []))
         elif word == ")":
             if len(stack) == 1:
-                raise malformed(
-                    findings, "SNDlib", f"this {quoted(word)} closes nothing", source.span(offset)
-                )
+                raise malformed(findings, "SNDlib", f"this {quoted(word)} closes nothing", source.span(offset))
             start, group = stack.pop()
             stack[-1][1].append(_Item(start, "(", group))
         elif word[0] not in "#? \t":

@@ -59,9 +59,7 @@ class Cells:
     def text(self, row: Row, field: str, required: bool = False) -> str | None:
         cell = row.cell(self.columns[field].index) if field in self.columns else ""
         if isinstance(cell, Unsaved):
-            self.error(
-                "E552", row, field, "this formula has no saved result", "open the workbook and save it"
-            )
+            self.error("E552", row, field, "this formula has no saved result", "open the workbook and save it")
         elif cell[:1] == "#" and _FORMULA_ERROR.fullmatch(cell):
             self.error("E552", row, field, f"the formula here failed with {cell}")
         elif cell:
@@ -76,9 +74,7 @@ class Cells:
             return None
         key = folded(cell) or cell
         if key not in choices:
-            self.error(
-                "E551", row, field, f"expected {expected}, not {quoted(cell)}", did_you_mean(cell, choices)
-            )
+            self.error("E551", row, field, f"expected {expected}, not {quoted(cell)}", did_you_mean(cell, choices))
         return choices.get(key)
 
     def amount(self, row: Row, field: str) -> Fraction | None:
@@ -151,9 +147,7 @@ class Cells:
         size = unit_size(unit or column.unit, column.dimension)
         example = EXAMPLE_UNITS[column.dimension]
         if size is None and unit:
-            self.error(
-                "E550", row, field, f"{quoted(unit)} is not a unit of {column.dimension} such as {example}"
-            )
+            self.error("E550", row, field, f"{quoted(unit)} is not a unit of {column.dimension} such as {example}")
         elif size is None and field not in self._unitless:  # one message serves the whole column
             self._unitless.add(field)
             problem = (
@@ -161,9 +155,7 @@ class Cells:
                 if column.unit
                 else "the number has no unit"
             )
-            self.error(
-                "E550", row, field, problem, f"put one in the cell or the heading, as in {field} ({example})"
-            )
+            self.error("E550", row, field, problem, f"put one in the cell or the heading, as in {field} ({example})")
         return size
 
 

@@ -73,11 +73,7 @@ def data_columns(
 
 def data_rows(sheet: Sheet, header: Header, findings: Findings) -> list[Row]:
     """The rows under the header, less comments, repeated headers, a total and footnotes."""
-    body = [
-        row
-        for row in sheet.rows[header.position + 1 :]
-        if not _is_comment(row) and row.cells != header.row.cells
-    ]
+    body = [row for row in sheet.rows[header.position + 1 :] if not _is_comment(row) and row.cells != header.row.cells]
     end = len(body)
     if sum(map(bool, header.row.cells)) > 1:
         while end and _is_footnote(body[end - 1]):
@@ -120,25 +116,19 @@ def _check_widths(sheet: Sheet, header: Header, rows: Sequence[Row], findings: F
 
 
 def _splits_a_number(row: Row, sheet: Sheet) -> bool:
-    return sheet.delimiter == "," and any(
-        one.isdigit() and two[:1].isdigit() for one, two in pairwise(row.cells)
-    )
+    return sheet.delimiter == "," and any(one.isdigit() and two[:1].isdigit() for one, two in pairwise(row.cells))
 
 
 def _report_unused(
     sheet: Sheet, header: Header, columns: Mapping[str, Column], vocabulary: Vocabulary, findings: Findings
 ) -> None:
     used = {column.index for column in columns.values()}
-    absent = {
-        word: field for word, (field, rank) in vocabulary.words.items() if field not in columns and not rank
-    }
+    absent = {word: field for word, (field, rank) in vocabulary.words.items() if field not in columns and not rank}
     ignored = []
     for index, heading in enumerate(header.row.cells):
         if heading and index not in used:
             if index < HEADER_COLUMNS and (hint := _resemblance(heading, absent)):
-                findings.remark(
-                    "W554", f"ignored the column {quoted(heading)}", sheet.span(header.row, index), hint
-                )
+                findings.remark("W554", f"ignored the column {quoted(heading)}", sheet.span(header.row, index), hint)
             else:
                 ignored.append(index)
     if ignored:
@@ -151,9 +141,7 @@ def _resemblance(heading: str, absent: Mapping[str, str]) -> str | None:
     """A hint, if the heading is spelt like a field that the table lacks, or has that field's unit."""
     ways = split_heading(heading)
     for word, field in absent.items():
-        if field in DIMENSIONS and any(
-            len(unit) > 1 and unit_size(unit, DIMENSIONS[field]) for _, unit in ways
-        ):
+        if field in DIMENSIONS and any(len(unit) > 1 and unit_size(unit, DIMENSIONS[field]) for _, unit in ways):
             return f"to use it, name it '{word}'"
     close = get_close_matches(folded(re.split(r"[(\[]", heading[:100])[0]), absent, n=1, cutoff=0.75)
     return f"did you mean '{close[0]}'?" if close else None

@@ -38,9 +38,7 @@ def read_table(
     table = _open(file, sheet, encoding, vocabulary, findings)
     header = locate_header(table, vocabulary, file, findings)
     rows = data_rows(table, header, findings)
-    cells = Cells(
-        table, header, data_columns(table, header, rows, vocabulary, findings), rows, decimal, findings
-    )
+    cells = Cells(table, header, data_columns(table, header, rows, vocabulary, findings), rows, decimal, findings)
     nodes = tuple(_nodes(cells)) if what == "nodes" else ()
     links = tuple(_links(cells)) if what == "links" else ()
     demands = tuple(_demands(cells)) if what == "demands" else ()
@@ -48,9 +46,7 @@ def read_table(
     return Imported(nodes, links, demands, tuple(findings.diagnostics))
 
 
-def _open(
-    file: str, sheet: str | None, encoding: str | None, vocabulary: Vocabulary, findings: Findings
-) -> Sheet:
+def _open(file: str, sheet: str | None, encoding: str | None, vocabulary: Vocabulary, findings: Findings) -> Sheet:
     def merit(rows: Sequence[Row]) -> tuple[int, ...]:
         header = vocabulary.find_header(rows)
         return (*header.merit, len(header.row.cells)) if header else (False,)
@@ -100,9 +96,7 @@ def _links(cells: Cells) -> Iterator[LinkRecord]:
         source, target = cells.text(row, "source", required=True), cells.text(row, "target", required=True)
         bandwidth, delay = cells.amount(row, "bandwidth"), cells.amount(row, "delay")
         if bandwidth == 0:
-            cells.error(
-                "E551", row, "bandwidth", "a bandwidth must be above 0", "empty the cell, or remove the row"
-            )
+            cells.error("E551", row, "bandwidth", "a bandwidth must be above 0", "empty the cell, or remove the row")
         if not cells.is_filled(row, "delay") and (km := cells.amount(row, "length")) is not None:
             delay = km * SECONDS_PER_KM
         directed = cells.choice(row, "directed", directions, "yes, no, -> or <->")
@@ -111,9 +105,7 @@ def _links(cells: Cells) -> Iterator[LinkRecord]:
         elif source is not None and target is not None:
             yield LinkRecord(source, target, directed, bandwidth, delay, _span(cells, row, "links"))
     if loops:
-        cells.findings.remark(
-            "N531", f"dropped {counted(len(loops), 'link')} from a node to itself", loops[0]
-        )
+        cells.findings.remark("N531", f"dropped {counted(len(loops), 'link')} from a node to itself", loops[0])
 
 
 def _demands(cells: Cells) -> Iterator[DemandRecord]:

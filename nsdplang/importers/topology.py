@@ -17,9 +17,7 @@ from nsdplang.importers.sndlib import read_sndlib_native, read_sndlib_xml
 from nsdplang.importers.xml_tree import declared_encoding, parse_xml
 from nsdplang.text import Source, decode, read_bytes
 
-_FIRST_WORDS = re.compile(
-    r"(?P<sndlib>^\?SNDlib|^[^\S\n]*NODES\s*\()|(?<!\S)graph\s*\[", re.MULTILINE | re.IGNORECASE
-)
+_FIRST_WORDS = re.compile(r"(?P<sndlib>^\?SNDlib|^[^\S\n]*NODES\s*\()|(?<!\S)graph\s*\[", re.MULTILINE | re.IGNORECASE)
 
 
 def read_topology(path: StrPath) -> Imported:

@@ -109,9 +109,7 @@ class _Book:
     def _open(self, data_only: bool) -> Any:
         import openpyxl
 
-        return openpyxl.load_workbook(
-            io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False
-        )
+        return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
 
     def _filled(self, name: str, formulas: Any = None) -> Iterator[Row]:
         formula_rows = None if formulas is None else _streamed(formulas)
@@ -120,11 +118,7 @@ class _Book:
             texts = [_text(cell.value) for cell in cells]
             for column, written in enumerate(next(formula_rows) if formula_rows else ()):
                 # A formula whose result is empty text is typed "str".
-                if (
-                    written.data_type == "f"
-                    and cells[column].value is None
-                    and cells[column].data_type != "str"
-                ):
+                if written.data_type == "f" and cells[column].value is None and cells[column].data_type != "str":
                     texts[column] = Unsaved("=")
             if any(texts):
                 yield Row(number, number, texts)

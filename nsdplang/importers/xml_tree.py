@@ -93,9 +93,7 @@ def parse_xml(source: Source, findings: Findings) -> Element:
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
-        problem = expat.ErrorString(error.code).replace(
-            "not well-formed (invalid token)", "a stray character"
-        )
+        problem = expat.ErrorString(error.code).replace("not well-formed (invalid token)", "a stray character")
         problem = problem.replace("no element found", "the file ends too soon")
         raise malformed(findings, "XML", problem, _span(source, error.lineno, error.offset)) from error
     return stack[0].children[0]

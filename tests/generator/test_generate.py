@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from collections import Counter
 from dataclasses import replace
 
@@ -9,6 +12,7 @@ import nsdplang
 from nsdplang.errors import NsdpError
 from nsdplang.generator import generate, generate_with_witness
 from nsdplang.verifier import measure, verify
+from tests.support import ROOT
 
 shares = st.sampled_from([0, 0.3, 0.77, 1])
 
@@ -65,9 +69,7 @@ def test_bandwidth_makes_the_best_splits_differ():
     assert nsdplang.solve(unlimited).objective < result.objective
 
 
-@pytest.mark.parametrize(
-    "options", [{"nodes": 3, "slices": 1}, {"nodes": 5, "slices": 2, "isolation": 1}, {}]
-)
+@pytest.mark.parametrize("options", [{"nodes": 3, "slices": 1}, {"nodes": 5, "slices": 2, "isolation": 1}, {}])
 def test_the_text_states_the_same_spec(options):
     spec = generate(**options)
     assert nsdplang.loads(nsdplang.dumps(spec)) == spec
@@ -101,3 +103,11 @@ def test_the_command_gives_the_same_bytes_for_a_seed(nsdp, tmp_path):
 def test_a_bad_option_is_named(options):
     with pytest.raises(NsdpError, match=f"^{next(iter(options))} must be"):
         generate(**options)
+
+
+def test_the_bytes_do_not_depend_on_hashing():
+    command = [sys.executable, "-m", "nsdplang", "generate", "--nodes", "60", "--isolation", "1"]
+    one, other = (
+        subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
+    )
+    assert one == other

@@ -101,16 +101,12 @@ def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
         shutil.copytree(Path(__file__).parent / "instance", tmp_path, dirs_exist_ok=True)
     if content is not None:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    found = [
-        (each.code, each.severity[0].upper(), each.file, each.line) for each in diagnostics(reader, path)
-    ]
+    found = [(each.code, each.severity[0].upper(), each.file, each.line) for each in diagnostics(reader, path)]
     assert (code, code[0], str(path), line) in found
 
 
 def test_every_code_has_a_fixture_and_a_line_in_the_manual():
     sources = [ROOT / "nsdplang" / "text.py", *(ROOT / "nsdplang" / "importers").glob("*.py")]
     used = {code for path in sources for code in re.findall(r'"([EWN]5\d\d)"', path.read_text("utf-8"))}
-    listed = re.findall(
-        r"^\| ([EWN]5\d\d) \|", (ROOT / "docs" / "importing.md").read_text("utf-8"), re.MULTILINE
-    )
+    listed = re.findall(r"^\| ([EWN]5\d\d) \|", (ROOT / "docs" / "importing.md").read_text("utf-8"), re.MULTILINE)
     assert used == set(FIXTURES) == set(listed)

@@ -56,7 +56,7 @@ def test_a_delay_that_nothing_gives_is_warned_of(nsdp):
         ([RING, "--delay", "5"], "such as 10ms"),
         ([RING, "--bandwidth", "0Gbps"], "such as 10Mbps"),
         ([RING, "--cpu", "1e999"], "expected a number"),
-        ([RING, "--resource", "kind=3"], "kind"),
+        ([RING, "--resource", "capacity=3"], "cannot be the name"),
         ([RING, "--objective", "cost"], "for published instances"),
         ([INSTANCE, "--cpu", "0"], "for topologies"),
         ([HERE / "samples" / "nodes.csv"], "import nodes"),

@@ -75,9 +75,7 @@ def test_mutated_workbooks(tmp_path):
         victim = rng.choice(["xl/worksheets/sheet1.xml"] * 3 + ["xl/workbook.xml", "xl/styles.xml", None])
         with zipfile.ZipFile(whole) as source, zipfile.ZipFile(path, "w") as target:
             for name in source.namelist():
-                target.writestr(
-                    name, mutated(source.read(name), rng) if name == victim else source.read(name)
-                )
+                target.writestr(name, mutated(source.read(name), rng) if name == victim else source.read(name))
         if victim is None:
             path.write_bytes(mutated(path.read_bytes(), rng))
         results.append(outcome(read_table, path, "links"))

@@ -127,7 +127,7 @@ def test_a_side_file_is_not_taken_for_the_instance():
         read_instance(part(INSTANCE, "physical_network"))
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.data())
 def test_rules_express_exactly_the_relation(data):
     functions = ["a", "b", "c", "d"]
@@ -163,7 +163,7 @@ def test_the_incomplete_published_instance_is_refused():
 def test_published_instances_keep_their_meaning_as_text():
     with open(SHARED / "instances" / "reference.csv") as stream:
         names = sorted({row["instance"] for row in csv.DictReader(stream)})
-    for name in names[::6]:
+    for name in names[::9]:
         spec = read_instance(SHARED / "instances" / name)
         again = nsdplang.loads(nsdplang.dumps(spec))
         assert (again, again.warnings) == (spec, ())

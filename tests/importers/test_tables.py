@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import nsdplang
 from nsdplang.errors import SpecError
 from nsdplang.importers import sheet, workbook
 from nsdplang.importers.records import DemandRecord, LinkRecord, NodeRecord
@@ -68,9 +69,7 @@ def edited(data, old, new):
     ):
         assert old in source.read("xl/worksheets/sheet1.xml")
         for name in source.namelist():
-            target.writestr(
-                name, source.read(name).replace(old, new) if "sheet1" in name else source.read(name)
-            )
+            target.writestr(name, source.read(name).replace(old, new) if "sheet1" in name else source.read(name))
     return stream.getvalue()
 
 
@@ -164,9 +163,7 @@ def test_a_missing_or_doubtful_unit_is_refused(read, heading, cell):
     ],
 )
 def test_a_number_with_two_readings_needs_evidence(read, delimiter, cells, value):
-    text = "\n".join(
-        ["title", f"name{delimiter}cpu", *(f'n{at}{delimiter}"{cell}"' for at, cell in enumerate(cells))]
-    )
+    text = "\n".join(["title", f"name{delimiter}cpu", *(f'n{at}{delimiter}"{cell}"' for at, cell in enumerate(cells))])
     if value is None:
         (found,) = errors(read, text, "nodes")
         assert (found.code, found.line, found.column) == ("E549", 3, 4)
@@ -260,3 +257,13 @@ def test_workbooks_without_their_extra_get_a_remedy(read, monkeypatch):
     monkeypatch.setattr(workbook, "find_spec", lambda name: None)
     (found,) = errors(read, b"PK\x03\x04")
     assert (found.code, "pip install openpyxl" in found.message) == ("E541", True)
+
+
+def test_the_hint_for_an_ambiguous_number_works_in_a_spec(tmp_path):
+    (tmp_path / "sites.csv").write_text("name;cpu\na;1,250")
+    spec = tmp_path / "net.nsdp"
+    spec.write_text('import nodes "sites.csv" { kind = core }')
+    with pytest.raises(SpecError, match=r'(?s)sites.csv:2:3.*E549.*decimal = ","'):
+        nsdplang.load(spec)
+    spec.write_text('import nodes "sites.csv" { kind = core, decimal = "," }')
+    assert nsdplang.load(spec).node["a"].resources == {"cpu": 1.25}

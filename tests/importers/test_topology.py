@@ -26,9 +26,7 @@ def read(tmp_path):
 
 
 def two_nodes(**edge):
-    return json.dumps(
-        {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b", **edge}]}
-    )
+    return json.dumps({"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b", **edge}]})
 
 
 def codes(imported):
