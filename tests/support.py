@@ -3,6 +3,8 @@
 import importlib
 import os
 import shutil
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,8 @@ SHARED = ROOT.parent / "shared"
 EXAMPLES = ROOT / "examples"
 CASES = sorted((ROOT / "tests" / "cases").glob("*.nsdp"))
 
+NSDP = [sys.executable, "-m", "nsdplang"]
+
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared data is absent")
 
 
@@ -19,6 +23,15 @@ def expected(case):
     """A case's optimum from its first line, or None if it is infeasible."""
     word = case.read_text(encoding="utf-8").splitlines()[0].removeprefix("# expect:").strip()
     return None if word == "infeasible" else float(word)
+
+
+def wait_for(condition):
+    """The first true value of the condition. The limit only keeps a broken test from hanging."""
+    give_up = time.monotonic() + 90
+    while not (value := condition()):
+        assert time.monotonic() < give_up
+        time.sleep(0.02)
+    return value
 
 
 def require_program(name):

@@ -70,9 +70,7 @@ class Formulation:
         if None in paths:
             owner, demand, source, target = self.problem.flows.names[paths.index(None)]
             flow = f"from {source or 'the origin'} to {target or 'the target'} of {owner}"
-            raise DesignError(
-                f"the solution has no path {flow}" + ("" if demand is None else f", demand {demand}")
-            )
+            raise DesignError(f"the solution has no path {flow}" + ("" if demand is None else f", demand {demand}"))
         packing = pack(self.problem, positions, proposal)
         return to_design(self.problem, Layout(admitted, positions, [path or () for path in paths], packing))
 
@@ -130,8 +128,8 @@ def paper(problem: Problem) -> Formulation:
     return Formulation(model, problem, placement, packing, routing)
 
 
-def place(model: Builder, problem: Problem, allowed: Bools) -> Placement:
-    placement = add_positions(model, problem, allowed)
+def place(model: Builder, problem: Problem, allowed: Bools, whole: bool = True) -> Placement:
+    placement = add_positions(model, problem, allowed, whole)
     one_position_each(model, problem, placement)
     distribute_a_prefix(model, problem, placement)
     add_rules(model, problem, placement)
@@ -148,9 +146,7 @@ def route(
 ) -> Routing:
     allowed, dead_ends = placement.position != ABSENT, problem.network.dead_ends()
     leader = leaders(problem, allowed, routed, loosely)
-    return Routing(
-        model, problem, placement, leader, lambda b: viable_arcs(problem, b, allowed, dead_ends), fractional
-    )
+    return Routing(model, problem, placement, leader, lambda b: viable_arcs(problem, b, allowed, dead_ends), fractional)
 
 
 def _select_split(model: Builder, problem: Problem, placement: Placement) -> None:

@@ -70,9 +70,7 @@ def _drop_what_does_not_fit(problem: Problem, allowed: Bools) -> None:
     for member, function in enumerate(members.function):
         room = problem.most_instances[function]
         allowed[member, :-1] &= room >= math.ceil(members.load[member])
-        allowed[member, -1] &= all(
-            int(room[node]) >= load for node, load in members.origin_loads[member].items()
-        )
+        allowed[member, -1] &= all(int(room[node]) >= load for node, load in members.origin_loads[member].items())
 
 
 def _drop_what_is_too_far(problem: Problem, allowed: Bools) -> None:
@@ -95,9 +93,7 @@ def _drop_splits_that_overload_origins(problem: Problem, allowed: Bools) -> None
     for bundle in flows.bundles:
         if bundle.is_leg and bundle.receiver != TERMINAL:
             no_earlier_split = stuck or bundle.sender == TERMINAL
-            stuck = no_earlier_split and bool(
-                (flows.rate[bundle.flows] > widest[flows.origin[bundle.flows]]).any()
-            )
+            stuck = no_earlier_split and bool((flows.rate[bundle.flows] > widest[flows.origin[bundle.flows]]).any())
             allowed[bundle.receiver, :-1] &= not stuck
 
 
@@ -112,9 +108,7 @@ def _keep_within_reach(problem: Problem, bundle: Bundle, allowed: Bools) -> None
         reachable = within(central, bundle.max_delay)
         both_distributed = bundle.is_leg and allowed[partner, -1]
         needs_partner_distributed = bundle.is_leg and member == bundle.receiver
-        allowed[member, -1] &= both_distributed or (
-            not needs_partner_distributed and reachable[origins].all()
-        )
+        allowed[member, -1] &= both_distributed or (not needs_partner_distributed and reachable[origins].all())
         if allowed[partner, -1] and not (bundle.is_leg and member == bundle.sender):
             farthest = np.max([delays(origin) for origin in origins[:, None]], axis=0)
             reachable |= within(farthest, bundle.max_delay)

@@ -50,7 +50,8 @@ class Flows:
         self.slice: Ints = np.array([b.slice for b in self.bundles], np.int64)[self.bundle]
         self.sender: Ints = np.array([b.sender for b in self.bundles], np.int64)[self.bundle]
         self.receiver: Ints = np.array([b.receiver for b in self.bundles], np.int64)[self.bundle]
-        self.is_leg: Bools = np.array([b.is_leg for b in self.bundles], bool)[self.bundle]
+        self.leg_bundles: Bools = np.array([b.is_leg for b in self.bundles], bool)
+        self.is_leg: Bools = self.leg_bundles[self.bundle]
         self.max_delay: Floats = np.array([b.max_delay for b in self.bundles], float)[self.bundle]
         latency = np.array([milliseconds(item.max_latency) for item in spec.slices], float)
         self.max_latency: Floats = np.where(self.is_leg, latency[self.slice], np.inf)
@@ -97,9 +98,7 @@ class Flows:
         sender, receiver = (TERMINAL if end is None else self._members.index[item.name, end] for end in ends)
         max_delay = milliseconds(limit) if milliseconds(limit) <= self._network.longest_delay else np.inf
         flows = range(len(self.names), len(self.names) + len(rates))
-        self.bundles.append(
-            Bundle(self._members.slice_index[item.name], sender, receiver, is_leg, max_delay, flows)
-        )
+        self.bundles.append(Bundle(self._members.slice_index[item.name], sender, receiver, is_leg, max_delay, flows))
         self.names += [(item.name, k if demands else None, *ends) for k in range(len(rates))]
         self._rates += rates
         self._demands += demands or [-1]

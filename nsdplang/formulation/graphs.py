@@ -9,9 +9,7 @@ from nsdplang.sparse.model import Bools
 
 def as_masks(adjacent: Bools) -> list[int]:
     """Each vertex's neighbours as the bits of an integer."""
-    return [
-        int.from_bytes(row.tobytes(), "little") for row in np.packbits(adjacent, axis=1, bitorder="little")
-    ]
+    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(adjacent, axis=1, bitorder="little")]
 
 
 def bits(mask: int) -> Iterator[int]:

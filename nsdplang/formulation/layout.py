@@ -63,9 +63,7 @@ def from_design(problem: Problem, design: Design) -> Layout:
     for name, own in design.slices.items():
         for function, nodes in own.placement.items():
             node = network.index[nodes[0]]
-            positions[members.index[name, function]] = (
-                problem.distributed if network.is_access[node] else node
-            )
+            positions[members.index[name, function]] = problem.distributed if network.is_access[node] else node
         for route in own.routes:
             hops = zip(route.path, route.path[1:], route.lanes or [0] * len(route.path), strict=False)
             flow = problem.flows.index[name, route.demand, route.source, route.target]
@@ -75,9 +73,7 @@ def from_design(problem: Problem, design: Design) -> Layout:
         for nf in design.network_functions
         if nf.members
     ]
-    return Layout(
-        np.array([item.name in design.slices for item in spec.slices], bool), positions, paths, packing
-    )
+    return Layout(np.array([item.name in design.slices for item in spec.slices], bool), positions, paths, packing)
 
 
 def pack(problem: Problem, positions: Ints, proposal: Packing) -> Packing:
@@ -122,7 +118,8 @@ def _group(problem: Problem, node: int, units: list[Ints], proposed: dict[tuple[
     isolated = np.logical_or.reduceat(members.isolated[np.ix_(flat, flat)], starts, axis=0)
     isolated = np.logical_or.reduceat(isolated, starts, axis=1)
     groups = []
-    for part in components(~isolated):
+    can_save = np.array([load.denominator > 1 for load in loads])
+    for part in components(~isolated & can_save & can_save[:, None]):
         pools = [proposed.get((int(units[index][0]), node), -1 - index) for index in part]
         for group in _divide([loads[index] for index in part], isolated[np.ix_(part, part)], pools):
             groups.append(sum(1 << part[index] for index in bits(group)))

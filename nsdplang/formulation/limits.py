@@ -19,9 +19,7 @@ def check_problem_size(spec: Spec) -> None:
     flows = sum(len(item.demands) * (len(item.chain) + 1 + len(item.connections)) for item in spec.slices)
     check_size(members, "functions over all slices", MOST_MEMBERS)
     check_size(flows, "flows", MOST_FLOWS)
-    check_size(
-        max(members, len(spec.functions)) * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS
-    )
+    check_size(max(members, len(spec.functions)) * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS)
 
 
 def check_size(count: int, what: str, most: int = MOST_ENTRIES, remedy: str = "") -> None:

@@ -65,9 +65,7 @@ class Members:
         """For each pair of members, whether no NF may hold both."""
         isolated = np.zeros((self.count, self.count), bool)
         for rule in self._spec.isolations:
-            isolated[
-                np.ix_(self.select(rule.slices, rule.functions), self.select(rule.others, rule.peers))
-            ] = True
+            isolated[np.ix_(self.select(rule.slices, rule.functions), self.select(rule.others, rule.peers))] = True
         return np.asarray((isolated | isolated.T) & (self.slice[:, None] != self.slice))
 
     def _separated(self) -> Bools:

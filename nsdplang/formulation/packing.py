@@ -9,7 +9,7 @@ from nsdplang.formulation.layout import Packing
 from nsdplang.formulation.limits import check_size
 from nsdplang.formulation.placement import Placement, add_node_capacity, chosen_in
 from nsdplang.formulation.problem import Problem
-from nsdplang.formulation.rounding import is_delicate, round_by_digits
+from nsdplang.formulation.rounding import coefficients, is_delicate, round_by_digits
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Axis, Floats, Ints
 
@@ -75,9 +75,7 @@ class IndexedPacking:
 
     def _pack_every_copy(self, placement: Placement) -> None:
         labels = self._problem.labels
-        rows = self._model.rows(
-            "packed", [labels.member(self._member), labels.node(self._node)], lower=0, upper=0
-        )
+        rows = self._model.rows("packed", [labels.member(self._member), labels.node(self._node)], lower=0, upper=0)
         self._model.terms(rows[:, None], self._pack)
         self._model.terms(rows, placement.here[self._member, self._node], -1)
 
@@ -91,9 +89,7 @@ class IndexedPacking:
         model.terms(rows, self._pack[self._copies, self._nfs])
         model.terms(rows, self._stands[self._nfs, self._node[self._copies]], -1)
         if self._roaming:
-            model.terms(
-                model.rows("nf_on_one_node", [labels.nf(range(self._size))], upper=1)[:, None], self._stands
-            )
+            model.terms(model.rows("nf_on_one_node", [labels.nf(range(self._size))], upper=1)[:, None], self._stands)
         elif limit := self._problem.spec.network_function_limit:
             model.terms(model.rows("nf_limit", [], upper=limit.count), self._stands)
 
@@ -119,12 +115,10 @@ class IndexedPacking:
     def _dimension(self) -> None:
         model, problem, labels = self._model, self._problem, self._problem.labels
         copy, nf = self._copies, self._nfs
-        pack, load = self._pack[copy, nf], np.array(self._loads, float)[copy]
+        pack, load = self._pack[copy, nf], coefficients(self._loads)[copy]
         rounded = np.array([math.ceil(load) for load in self._loads], float)[copy]
         shape = len(problem.needs), self._size, problem.network.size
-        site = np.ravel_multi_index(
-            (problem.members.function[self._member[copy]], nf, self._node[copy]), shape
-        )
+        site = np.ravel_multi_index((problem.members.function[self._member[copy]], nf, self._node[copy]), shape)
         sites, site_of = np.unique(site, return_inverse=True)
         function, site_nf, node = np.unravel_index(sites, shape)
         axes = [labels.function(function), labels.node(node), labels.nf(site_nf)]

@@ -34,7 +34,7 @@ def chosen_in(x: Floats, columns: Ints) -> Bools:
     return np.asarray((columns != ABSENT) & (x[columns] > 0.5))
 
 
-def add_positions(model: Builder, problem: Problem, allowed: Bools) -> Placement:
+def add_positions(model: Builder, problem: Problem, allowed: Bools, whole: bool = True) -> Placement:
     labels, slices = problem.labels, np.arange(len(problem.optional))
     optional = np.flatnonzero(problem.optional)
     admit = model.columns("admit", [labels.slice(slices)], lower=~problem.optional)
@@ -43,20 +43,16 @@ def add_positions(model: Builder, problem: Problem, allowed: Bools) -> Placement
     model.terms(admission, [admit[optional], reject])
 
     position = np.full(allowed.shape, ABSENT)
-    position[allowed[:, -1], -1] = model.columns(
-        "distributed", [labels.member(np.flatnonzero(allowed[:, -1]))]
-    )
+    position[allowed[:, -1], -1] = model.columns("distributed", [labels.member(np.flatnonzero(allowed[:, -1]))])
     member, node = np.nonzero(allowed[:, :-1])
-    position[member, node] = model.columns("place", [labels.member(member), labels.node(node)])
+    position[member, node] = model.columns("place", [labels.member(member), labels.node(node)], integer=whole)
     model.costs(position, problem.move_cost)
     here = np.where(problem.is_origin, position[:, -1:], position[:, :-1])
     return Placement(admit, scatter(problem.optional, reject), position, here)
 
 
 def one_position_each(model: Builder, problem: Problem, placement: Placement) -> None:
-    rows = model.rows(
-        "one_position", [problem.labels.member(np.arange(problem.members.count))], lower=0, upper=0
-    )
+    rows = model.rows("one_position", [problem.labels.member(np.arange(problem.members.count))], lower=0, upper=0)
     model.terms(rows[:, None], placement.position)
     model.terms(rows, placement.admit[problem.members.slice], -1)
 
@@ -102,9 +98,7 @@ def add_node_capacity(model: Builder, problem: Problem, instances: Ints, functio
     model.terms(rows[node], instances[:, None], needs)
 
 
-def _tie(
-    model: Builder, problem: Problem, placement: Placement, name: str, ties: Ints, columns: Ints
-) -> None:
+def _tie(model: Builder, problem: Problem, placement: Placement, name: str, ties: Ints, columns: Ints) -> None:
     """A member takes one of these columns only if the other does, or is turned away."""
     labels, slices = problem.labels, problem.members.slice
     tie, where = np.nonzero(columns[ties[:, 0]] != ABSENT)
@@ -131,7 +125,5 @@ def _keep_separate(model: Builder, problem: Problem, placement: Placement) -> No
     # One row for a set of mutually separate slices is tighter than a row for each pair.
     for number, clique in enumerate(clique_cover(members.separated)):
         nodes = np.flatnonzero(possible[clique].sum(axis=0) > 1)
-        rows = model.rows(
-            "separation", [labels.number(np.full(len(nodes), number)), labels.node(nodes)], upper=1
-        )
+        rows = model.rows("separation", [labels.number(np.full(len(nodes), number)), labels.node(nodes)], upper=1)
         model.terms(rows, occupies[clique][:, nodes])

@@ -13,7 +13,7 @@ from nsdplang.formulation.layout import Packing
 from nsdplang.formulation.limits import check_size
 from nsdplang.formulation.placement import Placement, add_node_capacity, chosen_in
 from nsdplang.formulation.problem import Problem
-from nsdplang.formulation.rounding import is_delicate, round_by_digits
+from nsdplang.formulation.rounding import coefficients, is_delicate, round_by_digits
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Axis, Bools, Floats, Ints
 
@@ -34,10 +34,12 @@ class Pooling:
     """Adds the columns `instances`, the rows that count them, and node capacity.
 
     With `relaxed`, a solution may count too few instances: isolation inside a large set of
-    sharers and hairline excesses are ignored.
+    sharers and hairline excesses are ignored. With `coarse` too, central nodes count fractions of instances.
     """
 
-    def __init__(self, model: Builder, problem: Problem, placement: Placement, relaxed: bool = False) -> None:
+    def __init__(
+        self, model: Builder, problem: Problem, placement: Placement, relaxed: bool = False, coarse: bool = False
+    ) -> None:
         self._model, self._problem, self._placement, self._relaxed = model, problem, placement, relaxed
         self._listed: list[tuple[_Sharers, Groupings, Ints]] = []
         self._pooled: list[tuple[_Sharers, Ints]] = []  # with join columns by member, pool and node
@@ -45,9 +47,11 @@ class Pooling:
         self._tied = np.zeros(problem.members.isolated.shape, bool)
         self._tied[tuple(problem.members.same_nf.T)] = True
         all_sharers = list(self._find_sharers())
-        self._count_rows = self._add_instances(all_sharers)
+        self._count_rows = self._add_instances(all_sharers, coarse)
         for sharers in all_sharers:
-            if len(sharers.members) <= MOST_TO_LIST and not self._among(self._tied, sharers).any():
+            if coarse and len(sharers.members) > 1 and not problem.network.is_access[sharers.nodes[0]]:
+                self._add_up_loads(sharers)
+            elif len(sharers.members) <= MOST_TO_LIST and not self._among(self._tied, sharers).any():
                 self._list_groups(sharers)
             else:
                 self._fill_pools(sharers)
@@ -91,14 +95,12 @@ class Pooling:
                 present = of_type[possible[:, nodes[0]]]
                 loads = [members.load_at(member, nodes[0]) for member in present.tolist()]
                 among = np.ix_(present, present)
-                can_save = np.array([load.denominator > 1 for load in loads]) | self._tied[present].any(
-                    axis=1
-                )
+                can_save = np.array([load.denominator > 1 for load in loads]) | self._tied[present].any(axis=1)
                 related = ~members.isolated[among] & can_save & can_save[:, None] | self._tied[among]
                 for part in components(related):
                     yield _Sharers(function, present[part], [loads[i] for i in part], np.array(nodes))
 
-    def _add_instances(self, all_sharers: list[_Sharers]) -> Ints:
+    def _add_instances(self, all_sharers: list[_Sharers], coarse: bool) -> Ints:
         model, problem = self._model, self._problem
         most = np.zeros(problem.most_instances.shape)
         possible = np.zeros(most.shape, bool)
@@ -108,11 +110,25 @@ class Pooling:
         function, node = np.nonzero(possible)
         axes = [problem.labels.function(function), problem.labels.node(node)]
         upper = np.minimum(most, problem.most_instances)[possible]
-        instances = model.columns("instances", axes, upper=upper, cost=problem.instance_cost[possible])
+        whole = problem.network.is_access[node] | (not coarse)
+        instances = model.columns("instances", axes, upper=upper, cost=problem.instance_cost[possible], integer=whole)
         rows = model.rows("instance_count", axes, lower=0, upper=0)
         model.terms(rows, instances, -1)
         add_node_capacity(model, problem, instances, function, node)
         return scatter(possible, rows)
+
+    def _add_up_loads(self, sharers: _Sharers) -> None:
+        """One fractional pool, which is at least as large as each member needs alone."""
+        model, here, axes = self._model, self._here(sharers), self._numbered(sharers, 1)
+        size = model.columns("pool", axes, upper=np.inf, integer=False)
+        model.terms(self._count_rows[sharers.function, sharers.nodes], size)
+        rows = model.rows("pool_load", axes, upper=0)
+        model.terms(rows, here, np.array(sharers.loads, float)[:, None])
+        model.terms(rows, size, -1)
+        i, at = np.indices(here.shape).reshape(2, -1)
+        rows = model.rows("pool_not_empty", self._join_axes(sharers, axes[-1].codes[None], i, 0 * i, at), upper=0)
+        model.terms(rows, here[i, at], np.array([math.ceil(load) for load in sharers.loads])[i])
+        model.terms(rows, size[at], -1)
 
     def _list_groups(self, sharers: _Sharers) -> None:
         """Every member rounds up alone, less what the chosen groups save."""
@@ -125,16 +141,12 @@ class Pooling:
         best = groupings(*over_one_denominator(sharers.loads), conflicts)
         if not best.savings:
             return
-        share = model.columns("share", self._numbered(sharers, len(best.savings))).reshape(
-            len(best.savings), -1
-        )
+        share = model.columns("share", self._numbered(sharers, len(best.savings))).reshape(len(best.savings), -1)
         model.terms(counted, share, [[-saving] for saving in best.savings.values()])
         group, inside = np.array([(g, i) for g, mask in enumerate(best.savings) for i in bits(mask)]).T
         sharing, row_of = np.unique(inside, return_inverse=True)
         member, node = np.meshgrid(sharers.members[sharing], sharers.nodes, indexing="ij")
-        rows = model.rows("one_group", [labels.member(member), labels.node(node)], upper=0).reshape(
-            node.shape
-        )
+        rows = model.rows("one_group", [labels.member(member), labels.node(node)], upper=0).reshape(node.shape)
         model.terms(rows[row_of], share[group])
         model.terms(rows, here[sharing], -1)
         self._listed.append((sharers, best, share))
@@ -153,7 +165,7 @@ class Pooling:
         size = model.columns("pool", axes, upper=math.ceil(sum(parts))).reshape(numbers.shape)
         model.terms(counted, size)
         rows = model.rows("pool_load", axes, upper=0).reshape(numbers.shape)
-        model.terms(rows, joins, np.array(parts, float)[:, None, None])
+        model.terms(rows, joins, coefficients(parts)[:, None, None])
         model.terms(rows, size, -1)
         i, pool, at = np.nonzero((joins != ABSENT) & (np.array(parts) > 0)[:, None, None])
         rows = model.rows("pool_not_empty", self._join_axes(sharers, numbers, i, pool, at), upper=0)
@@ -186,9 +198,7 @@ class Pooling:
         model.terms(rows.reshape(node.shape), here[chooses], -1)
         return joins
 
-    def _keep_apart_and_together(
-        self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints
-    ) -> None:
+    def _keep_apart_and_together(self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints) -> None:
         model, members, labels = self._model, self._problem.members, self._problem.labels
         slices = members.slice[sharers.members]
         isolated = np.triu(self._among(members.isolated, sharers))[:, :, None] & may_join[:, None] & may_join

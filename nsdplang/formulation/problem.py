@@ -32,9 +32,7 @@ class Problem:
         self.labels = Labels(spec, self.members, self.flows)
         self.distributed = self.network.size
         kept = {deployed.name for deployed in spec.deployed if deployed.kept}
-        self.optional: Bools = np.array(
-            [s.value is not None and s.name not in kept for s in spec.slices], bool
-        )
+        self.optional: Bools = np.array([s.value is not None and s.name not in kept for s in spec.slices], bool)
         self.values: Floats = np.array([float(item.value or 0) for item in spec.slices], float)
         self.needs = self._by_resource([function.needs for function in spec.functions])
         self.capacity = self._by_resource([node.resources for node in spec.nodes])

@@ -10,11 +10,12 @@ import numpy as np
 from nsdplang.formulation.grouping import over_one_denominator
 from nsdplang.formulation.labels import Labels
 from nsdplang.sparse.builder import Builder
-from nsdplang.sparse.model import Axis, Ints
+from nsdplang.sparse.model import Axis, Floats, Ints
 
 _VISIBLE_EXCESS = Fraction(1, 20_000)  # five times the widest integrality tolerance among the solvers
 _MOST_TO_ENUMERATE = 12
 _BASE = 1000
+_NEGLIGIBLE = 1e-7
 
 
 def is_delicate(loads: Sequence[Fraction]) -> bool:
@@ -29,6 +30,12 @@ def is_delicate(loads: Sequence[Fraction]) -> bool:
     for part in parts:
         sums |= {(total + part) % unit for total in sums}
     return any(0 < total < visible for total in sums)
+
+
+def coefficients(loads: Sequence[Fraction]) -> Floats:
+    """Loads as floats, without those so small that they upset solvers. The digits count those."""
+    sizes = np.array(loads, float)
+    return np.where(sizes < _NEGLIGIBLE, 0, sizes)
 
 
 def round_by_digits(

@@ -113,9 +113,7 @@ class Routing:
         alone = self._led == 1
 
         binding = alone & (reach * LEEWAY > flows.max_delay)
-        rows = self._model.rows(
-            "delay", [labels.flow(np.flatnonzero(binding))], upper=flows.max_delay[binding]
-        )
+        rows = self._model.rows("delay", [labels.flow(np.flatnonzero(binding))], upper=flows.max_delay[binding])
         self._model.terms(scatter(binding, rows)[self.flow], self.columns, delay)
 
         legs = alone & flows.is_leg
@@ -131,9 +129,7 @@ class Routing:
         model, network, labels = self._model, self._problem.network, self._problem.labels
         rate = self._problem.flows.rate[self.flow]
         limited = (np.bincount(self.arc, rate, len(network.tail)) > 0) & (network.bandwidth < np.inf)
-        rows = model.rows(
-            "bandwidth", [labels.arc(np.flatnonzero(limited))], upper=network.bandwidth[limited]
-        )
+        rows = model.rows("bandwidth", [labels.arc(np.flatnonzero(limited))], upper=network.bandwidth[limited])
         model.terms(scatter(limited, rows)[self.arc], self.columns, rate)
         if weight := self._problem.spec.objective.max_link_load:
             limited &= network.bandwidth > 0
@@ -143,9 +139,7 @@ class Routing:
             model.terms(rows, peak, -network.bandwidth[limited])
 
 
-def end_columns(
-    problem: Problem, placement: Placement, chosen: Ints, sending: bool
-) -> tuple[Ints, Ints, Ints]:
+def end_columns(problem: Problem, placement: Placement, chosen: Ints, sending: bool) -> tuple[Ints, Ints, Ints]:
     """Flow, node and column for each way in which one of the chosen flows can start (or end) on a node."""
     flows = problem.flows
     member = (flows.sender if sending else flows.receiver)[chosen]

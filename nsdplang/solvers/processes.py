@@ -19,7 +19,7 @@ from typing import Any
 
 from nsdplang.solvers.registry import BuiltIn
 
-_BOOTSTRAP = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from nsdplang.solvers.child import serve; serve()"
+_BOOTSTRAP = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import nsdplang.solvers.child as c; c.serve()"
 _MOST_IDLE = 4
 
 Message = tuple[str, Any]  # "report", "done" or "failed", and its content

@@ -32,9 +32,7 @@ def run(
 ) -> Outcome:
     """Solve the model. Every point in an outcome satisfies it and the cutoff, with whole integer columns."""
     if not len(model.c):
-        feasible = not len(broken_rows(model, np.zeros(0))) and (
-            request.cutoff is None or request.cutoff >= 0
-        )
+        feasible = not len(broken_rows(model, np.zeros(0))) and (request.cutoff is None or request.cutoff >= 0)
         return Outcome("optimal", np.zeros(0), 0.0) if feasible else Outcome("infeasible")
     deadline = time.monotonic() + (math.inf if request.time_limit is None else request.time_limit)
     scaled, factor = _scaled(model)
@@ -57,9 +55,7 @@ def run(
     def attempt(careful: bool, seconds: float = math.inf) -> Outcome | None:
         cutoff = None if request.cutoff is None or not model.integrality.any() else request.cutoff * factor
         until = min(deadline, time.monotonic() + seconds)
-        return checked(
-            _call(solver, scaled, replace(request, cutoff=cutoff, careful=careful), until, relay, stop)
-        )
+        return checked(_call(solver, scaled, replace(request, cutoff=cutoff, careful=careful), until, relay, stop))
 
     outcome = attempt(careful=False) or attempt(careful=True)
     if outcome is None:
@@ -77,9 +73,7 @@ def _scaled(model: SparseModel) -> tuple[SparseModel, float]:
     costs = np.abs(model.c[model.c != 0])
     factor = 1.0
     if len(costs):
-        factor = 2.0 ** min(
-            max(0, math.ceil(math.log2(0.05 / costs.min()))), math.floor(math.log2(1e9 / costs.max()))
-        )
+        factor = 2.0 ** min(max(0, math.ceil(math.log2(0.05 / costs.min()))), math.floor(math.log2(1e9 / costs.max())))
     largest = np.zeros(len(model.row_lower))
     np.maximum.at(largest, model.A.indices, np.abs(model.A.data))
     extreme = (largest > 1e6) | ((largest < 1e-2) & (largest > 0))
@@ -141,9 +135,7 @@ def _call(
             child.ask((model, request, time.time()), answers)
         elif not isinstance(solver, BuiltIn):
             try:
-                answers.put(
-                    ("done", solver.solve(model, request, lambda found: answers.put(("report", found))))
-                )
+                answers.put(("done", solver.solve(model, request, lambda found: answers.put(("report", found)))))
             except Exception as error:
                 answers.put(("failed", error))
 
@@ -158,9 +150,7 @@ def _call(
             if isinstance(content, Exception):
                 raise SolverError(f"the solver failed: {content!r}") from content
             if kind == "failed" or not isinstance(content, Outcome):
-                raise SolverError(
-                    content if kind == "failed" else f"the solver answered {content!r}, not an Outcome"
-                )
+                raise SolverError(content if kind == "failed" else f"the solver answered {content!r}, not an Outcome")
             if kind == "done":
                 return content
             report(content)

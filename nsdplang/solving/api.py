@@ -53,16 +53,16 @@ def solve(
     if isinstance(spec, Spec) and (causes := quick_causes(spec)):
         find_solver(solver)
         return Result("infeasible", reason=causes[0].message, seconds=standing.seconds())
+    if start is not None and isinstance(spec, Spec):
+        standing.offer(replace(start, spec=spec))
     request = Request(threads=threads, seed=seed, options=dict(solver_options or {}))
-    engine = Engine(find_solver(solver), request, standing)
+    engine = Engine(find_solver(solver), request, standing, standing.stop)
     warm_up(engine.solver, threads)
 
     def search() -> None:
         if isinstance(spec, Model):
             solve_directly(spec, engine, None if start is None else spec.encode(start), own_costs=spec.edited)
             return
-        if start is not None:
-            standing.offer(replace(start, spec=spec))
         standing.raise_bound(0)
         if method == "direct" or formulation is not None:
             model = formulate(spec, formulation or "compact")
@@ -77,9 +77,7 @@ def solve(
     return _watch(search, standing, progress)
 
 
-def _watch(
-    search: Callable[[], None], standing: Standing, progress: Callable[[Progress], object] | None
-) -> Result:
+def _watch(search: Callable[[], None], standing: Standing, progress: Callable[[Progress], object] | None) -> Result:
     """Run the search in a thread, so that no long step of it can delay the answer."""
     failures: list[Exception] = []
     ended = threading.Event()
@@ -105,15 +103,13 @@ def _watch(
     finally:
         standing.stop.set()
         ended.wait(_GRACE)
-    if failures and not (standing.design and isinstance(failures[0], NsdpError | MemoryError)):
+    if failures and not (standing.design and standing.bound > 0 and isinstance(failures[0], NsdpError | MemoryError)):
         raise failures[0]
     if progress and not interrupted:
         progress(standing.progress())
     result = standing.result(interrupted)
     # A solver that fails late must not cost the design already found.
-    return (
-        replace(result, reason=str(failures[0]) or "out of memory") if failures and result.reason else result
-    )
+    return replace(result, reason=str(failures[0]) or "out of memory") if failures and result.reason else result
 
 
 def _check_arguments(
@@ -126,9 +122,7 @@ def _check_arguments(
     seed: object,
 ) -> None:
     if not isinstance(spec, Spec | Model):
-        raise NsdpError(
-            f"solve takes a spec or a compiled model, not {type(spec).__name__}; see nsdplang.load"
-        )
+        raise NsdpError(f"solve takes a spec or a compiled model, not {type(spec).__name__}; see nsdplang.load")
     if method not in (None, "auto", "direct"):
         raise NsdpError(f"unknown method {method!r}: choose 'auto' or 'direct'")
     if isinstance(spec, Model) and formulation not in (None, spec.formulation):

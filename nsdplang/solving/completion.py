@@ -8,10 +8,14 @@ from nsdplang.formulation.assembly import Formulation, place, route
 from nsdplang.formulation.domain import only
 from nsdplang.formulation.layout import Layout, Packing, Path, pack, to_design
 from nsdplang.formulation.problem import Problem
+from nsdplang.solvers.protocol import Outcome
 from nsdplang.solving.engine import Engine
 from nsdplang.solving.router import Router
+from nsdplang.solving.standing import Standing
 from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
+
+_SECONDS = 3.0  # for one routing; a closer relaxation takes over what is not settled by then
 
 
 @dataclass(frozen=True)
@@ -25,40 +29,44 @@ class Candidate:
     proposal: Packing
 
 
-def complete(problem: Problem, candidate: Candidate, engine: Engine, seconds: float) -> None:
+def candidate_of(model: Formulation, outcome: Outcome, standing: Standing) -> Candidate | None:
+    """The solution, if there is one that may lead to a better design."""
+    if outcome.x is None or standing.beats(objective := float(model.sparse.c @ outcome.x)):
+        return None
+    return Candidate(objective, *model.read(outcome.x))
+
+
+def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
     """Offer the best routing found: by a quick greedy pass, then by the solver if that falls short."""
     standing = engine.standing
-    layout = Layout(
-        candidate.admitted, candidate.positions, [], pack(problem, candidate.positions, candidate.proposal)
-    )
+    layout = Layout(candidate.admitted, candidate.positions, [], pack(problem, candidate.positions, candidate.proposal))
 
     def offer(paths: list[Path | None] | None) -> None:
         if paths is not None and None not in paths:
             standing.offer(to_design(problem, replace(layout, paths=[path or () for path in paths])))
 
     def settled() -> bool:
-        return standing.finished or standing.beats(candidate.objective)
+        return engine.finished or standing.beats(candidate.objective)
 
     offer(_route_greedily(problem, candidate, candidate.paths))
-    flows = problem.flows
-    legs = np.array([bundle.is_leg for bundle in flows.bundles], bool)
+    legs = problem.flows.leg_bundles
+    are_charged = bool(problem.spec.objective.hops or problem.spec.objective.max_link_load)
     # Control flows are many and light: try first to fit them around the best routing of the data.
     for routed in (legs, np.ones(len(legs), bool))[int(legs.all()) :]:
         if settled():
             return
         formulation = _routing_model(problem, candidate, routed)
-        outcome = engine.solve(formulation.sparse, seconds=seconds)
+        # Where routes are free any will do, and the cost on hops only guides the solver.
+        outcome = engine.solve(formulation.sparse, seconds=_SECONDS, gap=0 if are_charged else 1)
         if outcome.x is None:
             return
         paths = _route_greedily(problem, candidate, formulation.read(outcome.x)[2])
         offer(paths)
-        if paths is not None and not problem.spec.objective.max_link_load and not problem.spec.objective.hops:
+        if paths is not None and not are_charged:
             return
 
 
-def _route_greedily(
-    problem: Problem, candidate: Candidate, preferred: list[Path | None]
-) -> list[Path | None] | None:
+def _route_greedily(problem: Problem, candidate: Candidate, preferred: list[Path | None]) -> list[Path | None] | None:
     router = Router(problem)
     router.aim(candidate.positions)
     for flow, path in enumerate(preferred):
@@ -71,10 +79,9 @@ def _route_greedily(
 def _routing_model(problem: Problem, candidate: Candidate, routed: Bools) -> Formulation:
     model = Builder()
     placement = place(model, problem, only(problem, candidate.positions))
-    routing = route(
-        model, problem, placement, routed & candidate.admitted[[b.slice for b in problem.flows.bundles]]
-    )
-    model.costs(routing.columns, float(problem.spec.objective.hops))
+    routing = route(model, problem, placement, routed & candidate.admitted[[b.slice for b in problem.flows.bundles]])
+    weights = problem.spec.objective
+    model.costs(routing.columns, float(weights.hops) if weights.hops or weights.max_link_load else 1)
     admit = placement.admit[candidate.admitted]
     model.terms(model.rows("admitted", [], lower=len(admit)), admit)
     return Formulation(model, problem, placement, None, routing)

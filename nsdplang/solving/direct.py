@@ -17,9 +17,7 @@ class Decodable(Protocol):
     def decode(self, x: Floats) -> Design: ...
 
 
-def solve_directly(
-    model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False
-) -> None:
+def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False) -> None:
     """With `own_costs`, a design is worth what the model charges for its point, not what the spec does."""
 
     def take(outcome: Outcome) -> None:

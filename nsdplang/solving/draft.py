@@ -50,9 +50,7 @@ class Draft:
         for index, own in enumerate(self.problem.members.of_slice):
             self.remove(index)
             if layout.admitted[index]:
-                self.restore(
-                    index, (layout.positions[own].tolist(), [layout.paths[f] for f in self.flows_of[index]])
-                )
+                self.restore(index, (layout.positions[own].tolist(), [layout.paths[f] for f in self.flows_of[index]]))
 
     def faults(self) -> int:
         """How far this is from a design: required slices that are missing, and NFs past the limit."""
@@ -79,8 +77,6 @@ class Draft:
             total += float(weights.max_link_load) * (1 - free.min(initial=1))
         return float(total)
 
-    def layout(self) -> Layout:
+    def unpacked(self) -> Layout:
         paths = [path or () for path in self.router.paths]
-        return Layout(
-            self.admitted.copy(), self.positions.copy(), paths, pack(self.problem, self.positions, [])
-        )
+        return Layout(self.admitted.copy(), self.positions.copy(), paths, [])

@@ -1,6 +1,7 @@
 """Running the chosen solver within a solve's limits, without letting its tolerance stretch a capacity."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,11 @@ class Engine:
     solver: BuiltIn | Solver
     request: Request
     standing: Standing
+    stop: threading.Event
+
+    @property
+    def finished(self) -> bool:
+        return self.standing.finished or self.stop.is_set()
 
     def prove(
         self,
@@ -34,6 +40,8 @@ class Engine:
     ) -> Outcome:
         """Look for a point better than the best design, in a model whose bound holds for the whole problem."""
         standing = self.standing
+        if self.finished:
+            return Outcome("unknown")
         best, cutoff = standing.objective, standing.cutoff() if start is None else None
 
         def take(outcome: Outcome) -> None:
@@ -44,6 +52,8 @@ class Engine:
             if report:
                 report(outcome)
             take(outcome)
+            if standing.proved or standing.within_gap:
+                standing.stop.set()
 
         outcome = self.solve(
             model, seconds=seconds, gap=standing.gap, cutoff=cutoff, start=start, lean=lean, report=relay
@@ -79,7 +89,7 @@ class Engine:
                 lean=lean,
             )
             relay = None if report is None else lambda outcome: report(trimmed(outcome))
-            outcome = run(self.solver, model, request, report=relay, stop=self.standing.stop)
+            outcome = run(self.solver, model, request, report=relay, stop=self.stop)
             if outcome.x is None or (row := _overfilled_row(model, outcome.x)) is None:
                 return trimmed(outcome)
             if outcome.status != "optimal":

@@ -33,10 +33,7 @@ class Insertion:
         draft, own = self._draft, self._problem.members.of_slice[index].tolist()
         extra = {member: draft.tally.extra_instances(member, self._nodes[member]) for member in own}
         room = draft.tally.room()
-        costs = {
-            member: self._own_costs(member, extra[member], room) + bias[self._options[member]]
-            for member in own
-        }
+        costs = {member: self._own_costs(member, extra[member], room) + bias[self._options[member]] for member in own}
         links = self._link_costs(index)
         for _ in range(_MOST_ATTEMPTS):
             choice = self._choose(index, costs, links, extra, room)
@@ -53,9 +50,9 @@ class Insertion:
                 return True
             draft.remove(index)
             bundle = self._problem.flows.bundles[self._problem.flows.bundle[stuck]]
-            links[self._problem.flows.bundle[stuck]][
-                choice.get(bundle.sender, 0), choice.get(bundle.receiver, 0)
-            ] = np.inf
+            links[self._problem.flows.bundle[stuck]][choice.get(bundle.sender, 0), choice.get(bundle.receiver, 0)] = (
+                np.inf
+            )
             if not bundle.is_leg:
                 # The chain is chosen blind to control flows, so the control function gives way.
                 member = max(bundle.sender, bundle.receiver)
@@ -67,9 +64,7 @@ class Insertion:
         function = members.function[member]
         by_node = extra * problem.instance_cost[function]
         if weight := problem.spec.objective.active_nodes:
-            by_node += (
-                float(weight) / len(members.of_slice[members.slice[member]]) * ~draft.tally.copies.any(axis=0)
-            )
+            by_node += float(weight) / len(members.of_slice[members.slice[member]]) * ~draft.tally.copies.any(axis=0)
         by_node[(extra[:, None] * problem.needs[function] > room).any(axis=1)] = np.inf
         costs = np.append(by_node, by_node[problem.is_origin[member]].sum()) + problem.move_cost[member]
         costs[:-1][draft.tally.copies[members.separated[members.slice[member]]].any(axis=0)] = np.inf
@@ -111,9 +106,7 @@ class Insertion:
     ) -> dict[int, int] | None:
         """An option for each member; for only some if a choice was struck out; None if there is no way."""
         problem, bundles = self._problem, self._problem.flows.bundles
-        chosen = self._cheapest_chain(
-            costs, {number: links[number] for number in links if bundles[number].is_leg}
-        )
+        chosen = self._cheapest_chain(costs, {number: links[number] for number in links if bundles[number].is_leg})
         if chosen is None:
             return None
         choice: dict[int, int] = {}

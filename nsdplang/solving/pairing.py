@@ -42,9 +42,7 @@ class Pairing:
         return values
 
 
-def pair_with_terminal(
-    model: Builder, placement: Placement, problem: Problem, index: int, price: Price
-) -> Pairing:
+def pair_with_terminal(model: Builder, placement: Placement, problem: Problem, index: int, price: Price) -> Pairing:
     """One end is fixed, so the other's own columns serve."""
     bundle = problem.flows.bundles[index]
     if bundle.sender != TERMINAL:
@@ -61,9 +59,7 @@ def pair_with_terminal(
     return Pairing(sender, receiver, columns[possible], np.zeros(possible.shape, bool))
 
 
-def pair_members(
-    model: Builder, problem: Problem, ends: tuple[Ints, Ints], possible: Bools, lumped: Bools
-) -> Pairing:
+def pair_members(model: Builder, problem: Problem, ends: tuple[Ints, Ints], possible: Bools, lumped: Bools) -> Pairing:
     """`ends` are the position columns of the two members."""
     number = problem.labels.number
     sender, receiver = np.nonzero(possible & ~lumped)
@@ -82,8 +78,6 @@ def require_partners(model: Builder, problem: Problem, ends: tuple[Ints, Ints], 
     """A member takes a position only if the other takes one that it can be joined with."""
     for own, other, joinable in ((*ends, possible), (*ends[::-1], possible.T)):
         picky = np.flatnonzero(~joinable.all(axis=1))
-        rows = model.rows(
-            "partner", [problem.labels.number(model.row_count + np.arange(len(picky)))], upper=0
-        )
+        rows = model.rows("partner", [problem.labels.number(model.row_count + np.arange(len(picky)))], upper=0)
         model.terms(rows, own[picky])
         model.terms(rows[:, None], np.where(joinable[picky], other, ABSENT), -1)

@@ -64,9 +64,7 @@ class Price:
 
 
 def end_nodes(problem: Problem, allowed: Bools) -> Ints:
-    return np.unique(
-        np.r_[np.flatnonzero(allowed[:, :-1].any(axis=0)), problem.flows.origin, problem.flows.target]
-    )
+    return np.unique(np.r_[np.flatnonzero(allowed[:, :-1].any(axis=0)), problem.flows.origin, problem.flows.target])
 
 
 def price_bundles(problem: Problem, allowed: Bools) -> list[Price]:
@@ -77,13 +75,9 @@ def price_bundles(problem: Problem, allowed: Bools) -> list[Price]:
     too_narrow = np.searchsorted(widths, slowest)  # how many of the widths
     steps = np.unique(np.r_[0, too_narrow])
     steps = steps[:: -(-len(steps) // _MOST_WIDTHS)]
-    tables = [
-        Distances(problem, ends, network.bandwidth >= np.append(widths, np.inf)[step]) for step in steps
-    ]
+    tables = [Distances(problem, ends, network.bandwidth >= np.append(widths, np.inf)[step]) for step in steps]
     chosen = np.searchsorted(steps, too_narrow, side="right") - 1
-    return [
-        _price(problem, allowed, b, tables[i], tables[0]) for b, i in zip(flows.bundles, chosen, strict=True)
-    ]
+    return [_price(problem, allowed, b, tables[i], tables[0]) for b, i in zip(flows.bundles, chosen, strict=True)]
 
 
 def _price(problem: Problem, allowed: Bools, bundle: Bundle, own: Distances, overall: Distances) -> Price:

@@ -18,7 +18,7 @@ _MOST_PAIR_COLUMNS = 30_000
 
 def first_detail(problem: Problem, prices: list[Price]) -> Detail:
     """Price what the objective pays for, as far as the model stays small."""
-    legs = _legs(problem)
+    legs = problem.flows.leg_bundles
     sizes = np.array([3 * max(price.hops.shape) for price in prices])
     priced = legs | bool(problem.spec.objective.hops)
     for fewer in (legs, np.zeros(len(legs), bool)):
@@ -34,7 +34,7 @@ def refine(problem: Problem, prices: list[Price], detail: Detail, candidate: Can
     if limit and not detail.numbered_nfs and len(pack(problem, candidate.positions, candidate.proposal)) > limit.count:
         return replace(detail, numbered_nfs=True)
     lost, late, crowding = _offenders(problem, detail, candidate)
-    legs, owners = _legs(problem), np.array([bundle.slice for bundle in problem.flows.bundles], int)
+    legs, owners = problem.flows.leg_bundles, np.array([bundle.slice for bundle in problem.flows.bundles], int)
     late |= legs & np.isin(owners, owners[late & legs])
     doubtful = _mispriced(problem, prices, detail, candidate) | late & legs
     pricing = np.where(_spread_over_nodes(problem, candidate) & doubtful, TABLED, detail.pricing)
@@ -45,7 +45,7 @@ def refine(problem: Problem, prices: list[Price], detail: Detail, candidate: Can
     # The cheaper remedy gets its turn first: a better price before arcs, and legs before control flows.
     routing[(lost | late) & ((detail.routing != PRICED) | (pricing == detail.pricing).all())] = ROUTED
     if (routing == detail.routing).all() and (pricing == detail.pricing).all():
-        routing[crowding & ~legs] = ROUTED
+        routing[crowding & ~legs & (routing != ROUTED)] += 1
         if (routing == detail.routing).all():
             return None
     return replace(detail, routing=routing, pricing=pricing)
@@ -74,10 +74,7 @@ def _offenders(problem: Problem, detail: Detail, candidate: Candidate) -> Bools:
 def _spread_over_nodes(problem: Problem, candidate: Candidate) -> Bools:
     at = candidate.positions
     return np.array(
-        [
-            TERMINAL not in (b.sender, b.receiver) and at[b.sender] != at[b.receiver]
-            for b in problem.flows.bundles
-        ],
+        [TERMINAL not in (b.sender, b.receiver) and at[b.sender] != at[b.receiver] for b in problem.flows.bundles],
         bool,
     )
 
@@ -93,7 +90,3 @@ def _mispriced(problem: Problem, prices: list[Price], detail: Detail, candidate:
             hops = price.hops[np.ix_(row, price.receivers == candidate.positions[bundle.receiver])]
             mispriced[index] |= bool((hops > len(bundle.flows)).any())
     return np.asarray(mispriced & (detail.routing == PRICED))
-
-
-def _legs(problem: Problem) -> Bools:
-    return np.array([bundle.is_leg for bundle in problem.flows.bundles], bool)

@@ -1,7 +1,7 @@
 """A model of the whole problem that prices most flows instead of routing them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,13 @@ class Detail:
     pricing: Ints  # by bundle
     numbered_nfs: bool = False
     fractional: bool = False  # routed flows may split
+    coarse: bool = False  # central functions may split between nodes, and need not round up together
+
+
+def with_legs_merged(problem: Problem, detail: Detail) -> Detail:
+    return replace(
+        detail, routing=np.where(problem.flows.leg_bundles & (detail.routing == PRICED), MERGED, detail.routing)
+    )
 
 
 def relax(
@@ -40,27 +47,24 @@ def relax(
 ) -> Formulation:
     """`explored` are domains that are known to hold no better design, and are left out."""
     model, spec = Builder(), problem.spec
-    placement = place(model, problem, allowed)
+    placement = place(model, problem, allowed, whole=not detail.coarse)
     packing: Pooling | IndexedPacking
     if detail.numbered_nfs:
         packing = IndexedPacking(model, problem, placement, roaming=False)
     else:
-        packing = Pooling(model, problem, placement, relaxed=True)
+        packing = Pooling(model, problem, placement, relaxed=True, coarse=detail.coarse)
     if spec.objective.active_nodes or spec.network_function_limit:
         active = add_active_nodes(model, problem, placement)
         if spec.network_function_limit:
             model.terms(model.rows("active_limit", [], upper=spec.network_function_limit.count), active)
-    routing = route(
-        model, problem, placement, detail.routing != PRICED, detail.routing == MERGED, detail.fractional
-    )
+    routing = route(model, problem, placement, detail.routing != PRICED, detail.routing == MERGED, detail.fractional)
     _fit_whole_flows(model, problem, routing)
     model.costs(routing.columns, float(spec.objective.hops))
 
     pairings = _pair_all(model, problem, placement, prices, detail)
     if spec.objective.hops:
-        _charge_hops(
-            model, problem, prices, pairings, detail, routing.columns, problem.flows.bundle[routing.flow]
-        )
+        _charge_hops(model, problem, prices, pairings, detail, routing.columns, problem.flows.bundle[routing.flow])
+    _limit_total_delay(model, problem, detail, routing)
     _limit_latency(model, problem, prices, pairings)
     _limit_traffic_at_nodes(model, problem, prices, pairings)
     for number, region in enumerate(explored):
@@ -79,6 +83,19 @@ def _fit_whole_flows(model: Builder, problem: Problem, routing: Routing) -> None
         weights, limits = fitting_rows(rates, float(problem.network.bandwidth[arc]))
         rows = model.rows("whole_flows", [number(model.row_count + np.arange(len(limits)))], upper=limits)
         model.terms(rows[:, None], routing.columns[own], weights[:, kind])
+
+
+def _limit_total_delay(model: Builder, problem: Problem, detail: Detail, routing: Routing) -> None:
+    """Merged legs cannot be timed demand by demand, but together they must fit the sum of the limits."""
+    flows = problem.flows
+    timed = (detail.routing == MERGED)[flows.bundle] & (flows.max_latency < np.inf)
+    limited = np.isin(np.arange(len(problem.optional)), flows.slice[timed])
+    total = np.zeros(len(limited))
+    first_legs = flows.sender == TERMINAL
+    np.add.at(total, flows.slice[first_legs], flows.max_latency[first_legs])
+    rows = model.rows("total_latency", [problem.labels.slice(np.flatnonzero(limited))], upper=total[limited])
+    row_of = np.where(flows.is_leg, scatter(limited, rows)[flows.slice], ABSENT)
+    model.terms(row_of[routing.flow], routing.columns, problem.network.delay[routing.arc])
 
 
 def _pair_all(
@@ -123,9 +140,7 @@ def _charge_hops(
 ) -> None:
     """A priced bundle pays its fewest hops. A routed one pays for its arcs, which are no fewer."""
     routed = (detail.routing != PRICED) & np.isin(np.arange(len(prices)), list(pairings))
-    floors = scatter(
-        routed, model.rows("fewest_hops", [problem.labels.number(np.flatnonzero(routed))], upper=0)
-    )
+    floors = scatter(routed, model.rows("fewest_hops", [problem.labels.number(np.flatnonzero(routed))], upper=0))
     model.terms(floors[bundle_of_route], routes, -1)
     for index, pairing in pairings.items():
         hops = pairing.at_most(prices[index].hops)
@@ -135,9 +150,7 @@ def _charge_hops(
             model.costs(pairing.columns, float(problem.spec.objective.hops) * hops)
 
 
-def _limit_latency(
-    model: Builder, problem: Problem, prices: list[Price], pairings: dict[int, Pairing]
-) -> None:
+def _limit_latency(model: Builder, problem: Problem, prices: list[Price], pairings: dict[int, Pairing]) -> None:
     """The least delays of a demand's legs fit its latency."""
     flows = problem.flows
     legs: dict[int, list[int]] = {}
@@ -149,9 +162,7 @@ def _limit_latency(
         limit = flows.max_latency[own]
         delays = [pairings[index].at_most(prices[index].delays()) for index in indices]
         binding = sum(delay.max(axis=1, initial=0) for delay in delays) > limit * LEEWAY
-        rows = model.rows(
-            "least_latency", [problem.labels.demand(flows.demand[own][binding])], upper=limit[binding]
-        )
+        rows = model.rows("least_latency", [problem.labels.demand(flows.demand[own][binding])], upper=limit[binding])
         for index, delay in zip(indices, delays, strict=True):
             model.terms(rows[:, None], pairings[index].columns, delay[binding])
 
@@ -186,15 +197,11 @@ def _limit_traffic_at_nodes(
         # Counting in slots helps only where it wastes a fair share of the bandwidth.
         binding[:, 1:] &= room[:, 1:] * slots.T < 0.97 * room[:, :1]
         at, measure = np.nonzero(binding)
-        rows = model.rows(
-            name, [problem.labels.node(at), problem.labels.number(measure)], upper=room[binding]
-        )
+        rows = model.rows(name, [problem.labels.node(at), problem.labels.number(measure)], upper=room[binding])
         model.terms(scatter(binding, rows)[node], column[:, None], taken[flow])
 
 
-def _crossings(
-    problem: Problem, index: int, price: Price, pairing: Pairing, leaving: bool
-) -> tuple[Ints, ...]:
+def _crossings(problem: Problem, index: int, price: Price, pairing: Pairing, leaving: bool) -> tuple[Ints, ...]:
     """Node, column and flow for each way in which a flow of the bundle leaves (or enters) a node."""
     start = np.where(pairing.sender == ELSEWHERE, ABSENT, price.starts[:, pairing.sender])
     stop = np.where(pairing.receiver == ELSEWHERE, ABSENT, price.stops[:, pairing.receiver])

@@ -31,9 +31,7 @@ class Router:
         legs: dict[int, list[int]] = {}
         for flow in np.flatnonzero(flows.is_leg).tolist():
             legs.setdefault(flows.demand[flow], []).append(flow)
-        self._legs_beside = {
-            flow: [leg for leg in own if leg != flow] for own in legs.values() for flow in own
-        }
+        self._legs_beside = {flow: [leg for leg in own if leg != flow] for own in legs.values() for flow in own}
         self._starts: list[int] = []
         self._stops: list[int] = []
 
@@ -109,11 +107,7 @@ class Router:
             for node, (so_far, path) in layer.items():
                 for arc, head, delay in self._leaving[node]:
                     total = so_far + delay
-                    if (
-                        left[arc] >= rate
-                        and total < fastest.get(head, np.inf)
-                        and total + remaining[head] <= limit
-                    ):
+                    if left[arc] >= rate and total < fastest.get(head, np.inf) and total + remaining[head] <= limit:
                         fastest[head] = total
                         following[head] = total, (*path, arc)
             layer = following

@@ -50,6 +50,8 @@ class Standing:
         with self._lock:
             if objective < self.objective:
                 self.design, self.objective = design, objective
+        if self.proved or self.within_gap:
+            self.stop.set()  # a solver that is still running has nothing left to find
 
     def raise_bound(self, bound: float | None) -> None:
         if bound is not None:
@@ -114,7 +116,7 @@ class Standing:
             reason = "interrupted"
         elif self.within_gap:
             reason = "reached the requested gap"
-        elif self.time_left() <= max(1.0, self.seconds() / 20):
+        elif self.time_left() <= max(1.0, self.seconds() / 8):
             reason = "reached the time limit"
         else:
             reason = "the solver stopped without a proof"

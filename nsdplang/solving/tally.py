@@ -76,6 +76,4 @@ class Tally:
             groups = Groupings(parts, unit, conflicts).divide((1 << len(present)) - 1)
         else:
             groups = group_greedily(parts, unit, conflicts)
-        return sum(wholes[i] for i in present) + sum(
-            -(-sum(parts[k] for k in bits(g)) // unit) for g in groups
-        )
+        return sum(wholes[i] for i in present) + sum(-(-sum(parts[k] for k in bits(g)) // unit) for g in groups)

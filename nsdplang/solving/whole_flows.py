@@ -24,9 +24,7 @@ def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:
         return _facets(patterns.tobytes(), len(rates))
     # Count in slots of one rate, best first where that wastes most of the bandwidth.
     weights, limits = np.floor(rates / rates[:, None]), np.floor(room / rates)
-    best = np.argsort(limits / (weights * np.floor(room / rates)).sum(axis=1).clip(1), kind="stable")[
-        :_MOST_ROWS
-    ]
+    best = np.argsort(limits / (weights * np.floor(room / rates)).sum(axis=1).clip(1), kind="stable")[:_MOST_ROWS]
     return weights[best], limits[best]
 
 

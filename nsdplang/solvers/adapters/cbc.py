@@ -21,9 +21,7 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         options["seconds"] = max(request.time_limit, 0.01)
     if request.careful:
         options |= {"presolve": "off", "preprocess": "off", "integerTolerance": 1e-9}
-    flags = [
-        word for name, value in (options | dict(request.options)).items() for word in (f"-{name}", str(value))
-    ]
+    flags = [word for name, value in (options | dict(request.options)).items() for word in (f"-{name}", str(value))]
     with model_file(model) as path:
         answer = path.with_suffix(".sol")
         command = ["cbc", str(path), *flags, "-solve", "-solution", str(answer)]

@@ -21,9 +21,7 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         flags += [] if value is False else [f"--{name}"] if value is True else [f"--{name}", str(value)]
     with model_file(model) as path:
         answer = path.with_suffix(".sol")
-        log, text = run_program(
-            ["glpsol", "--freemps", str(path), *flags, "-w", str(answer)], answer, "Invalid "
-        )
+        log, text = run_program(["glpsol", "--freemps", str(path), *flags, "-w", str(answer)], answer, "Invalid ")
     reading = read_glpk_raw(text.splitlines())
     if reading.claim == "infeasible" or re.search("HAS NO (PRIMAL|INTEGER) FEASIBLE SOLUTION", log):
         return Outcome("infeasible")

@@ -22,14 +22,12 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
                 "the model is too large for this Gurobi licence: get a full one, or use --solver scipy"
             ) from error
         if error.errno == GRB.Error.NO_LICENSE:
-            raise SolverError(
-                f"Gurobi has no valid licence ({error}): install one, or use --solver scipy"
-            ) from error
+            raise SolverError(f"Gurobi has no valid licence ({error}): install one, or use --solver scipy") from error
         raise SolverError(f"gurobi failed: {error}") from error
 
 
 def _solve(gurobi: Any, model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
-    options = {"MIPGap": request.gap, "Threads": request.threads, "Seed": request.seed % 2_000_000_000}
+    options: dict[str, Any] = {"MIPGap": request.gap, "Threads": request.threads, "Seed": request.seed % 2_000_000_000}
     options |= {"TimeLimit": request.time_limit, "Cutoff": request.cutoff, "DualReductions": 0}
     if request.careful:
         options |= {"Presolve": 0, "IntFeasTol": 1e-9}

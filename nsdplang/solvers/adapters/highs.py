@@ -15,15 +15,10 @@ from nsdplang.sparse.model import SparseModel
 def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
-    for name, value in (
-        highs_options(request) | {"presolve": "off" if request.careful else "choose"}
-    ).items():
+    for name, value in (highs_options(request) | {"presolve": "off" if request.careful else "choose"}).items():
         highs.setOptionValue(name, value)
     for name, value in request.options.items():
-        if (
-            highs.setOptionValue(name, str(value).lower() if isinstance(value, bool) else str(value)).value
-            < 0
-        ):
+        if highs.setOptionValue(name, str(value).lower() if isinstance(value, bool) else str(value)).value < 0:
             raise SolverError(f"highs refuses the solver option {name}={value}")
     matrix = model.A
     sizes = (
@@ -41,12 +36,8 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         highs.setSolution(len(model.c), np.arange(len(model.c), dtype=np.int32), request.start)
 
     # Only the log's bound is sure to be the whole search's, and not that of a heuristic's sub-problem.
-    highs.cbMipImprovingSolution.subscribe(
-        lambda e: report(Outcome("feasible", np.array(e.data_out.mip_solution)))
-    )
-    highs.cbMipLogging.subscribe(
-        lambda event: report(Outcome("unknown", None, event.data_out.mip_dual_bound))
-    )
+    highs.cbMipImprovingSolution.subscribe(lambda e: report(Outcome("feasible", np.array(e.data_out.mip_solution))))
+    highs.cbMipLogging.subscribe(lambda event: report(Outcome("unknown", None, event.data_out.mip_dual_bound)))
     highs.run()
     status: Any = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:

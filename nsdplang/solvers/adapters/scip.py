@@ -56,6 +56,4 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         raise SolverError("scip cannot solve the model: it is unbounded, or unbounded or infeasible")
     if not scip.getNSols():
         return Outcome("unknown", None, scip.getDualbound())
-    return Outcome(
-        "optimal" if status in ("optimal", "gaplimit") else "feasible", best(), scip.getDualbound()
-    )
+    return Outcome("optimal" if status in ("optimal", "gaplimit") else "feasible", best(), scip.getDualbound())
