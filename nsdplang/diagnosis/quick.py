@@ -93,12 +93,10 @@ def _homeless(spec: Spec, item: Slice) -> Iterator[Diagnostic]:
             load = item.ues * function.rate_per_ue / function.capacity
         if not any(node.kind != "access" and _fits(function, load, node) for node in spec.nodes):
             count = math.ceil(load)
-            needs = " and ".join(
-                f"{show_number(count * need)} {name}" for name, need in function.needs.items() if need
-            )
+            needs = " and ".join(f"{show_number(count * need)} {name}" for name, need in function.needs.items() if need)
             message = (
-                f"{function.name} of {item.name} fits nowhere: it takes {needs} ({count} instance{'s' * (count != 1)}), "
-                "which no core or app node has"
+                f"{function.name} of {item.name} fits nowhere: it takes {needs} "
+                f"({count} instance{'s' * (count != 1)}), which no core or app node has"
             ) + (", and it does not fit at every origin either" if function.plane == "data" else "")
             yield Diagnostic("warning", "W603", message, function.span or item.span)
 
