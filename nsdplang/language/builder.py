@@ -33,9 +33,7 @@ class SpecBuilder:
     def app(self, names: Names, /, **attributes: object) -> None:
         self._add(f"app {_names(names)}", attributes)
 
-    def link(
-        self, sources: Names, targets: Names, /, *, directed: bool = False, **attributes: object
-    ) -> None:
+    def link(self, sources: Names, targets: Names, /, *, directed: bool = False, **attributes: object) -> None:
         self._add(f"link {_names(sources)} {'->' if directed else '<->'} {_names(targets)}", attributes)
 
     def data(self, names: Names, /, **attributes: object) -> None:
@@ -47,9 +45,7 @@ class SpecBuilder:
     def chain(self, *functions: str) -> None:
         self._lines.append(_chain(functions))
 
-    def connect(
-        self, sources: Names, targets: Names, /, *, directed: bool = True, **attributes: object
-    ) -> None:
+    def connect(self, sources: Names, targets: Names, /, *, directed: bool = True, **attributes: object) -> None:
         self._add(f"connect {_names(sources)} {'->' if directed else '<->'} {_names(targets)}", attributes)
 
     def slice(self, name: str, /, *, chain: Names = (), uses: Names = (), **attributes: object) -> None:
@@ -71,9 +67,7 @@ class SpecBuilder:
         self._add(f"group {_names(name)}", attributes)
 
     def minimize(self, **weights: object) -> None:
-        self._lines.append(
-            "minimize " + " + ".join(f"({weight}) * {term}" for term, weight in weights.items())
-        )
+        self._lines.append("minimize " + " + ".join(f"({weight}) * {term}" for term, weight in weights.items()))
 
     def statement(self, text: str) -> None:
         """Any other statement, as it is written in a spec."""
@@ -109,7 +103,5 @@ def _entries(attributes: Mapping[str, object]) -> list[str]:
         elif isinstance(value, list | tuple):
             entries.append(f"{written_name(key)} = [{_names(value)}]")
         elif value is not None:
-            entries.append(
-                f"{written_name(key)} = {str(value).lower() if isinstance(value, bool) else value}"
-            )
+            entries.append(f"{written_name(key)} = {str(value).lower() if isinstance(value, bool) else value}")
     return entries

@@ -54,9 +54,7 @@ class _Reader:
             self._line = (last if last.type == "LBRACE" else item.tokens[-1]).span.line
             # Comments from within a statement of several lines go before it.
             while self._comments and self._comments[0].span.line < self._line:
-                items.append(
-                    _Item(comment=self._comments.popleft().text.rstrip(), after_blank=item.after_blank)
-                )
+                items.append(_Item(comment=self._comments.popleft().text.rstrip(), after_blank=item.after_blank))
                 item.after_blank = False
             item.comment = self._trailing()
             if last.type == "LBRACE":
@@ -85,9 +83,7 @@ def _lay_out(items: list[_Item], indent: str) -> Iterator[str]:
             yield ""
         flat = _flat(item)
         if flat is not None and (not item.children or len(indent + flat) <= _WIDTH):
-            yield _commented(
-                indent + flat, item.closing_comment if item.children is not None else item.comment
-            )
+            yield _commented(indent + flat, item.closing_comment if item.children is not None else item.comment)
         else:
             yield _commented(f"{indent}{_words(item.tokens)} {{", item.comment)
             yield from _lay_out(item.children or [], indent + _INDENT)
@@ -100,9 +96,7 @@ def _flat(item: _Item) -> str | None:
     if item.children is None:
         return head
     parts = [None if child.comment or child.closing_comment else _flat(child) for child in item.children]
-    is_long = item.tokens[0].text in ("slice", "template") and not any(
-        token.text == ":" for token in item.tokens
-    )
+    is_long = item.tokens[0].text in ("slice", "template") and not any(token.text == ":" for token in item.tokens)
     if item.comment or None in parts or (is_long and parts):
         return None
     return f"{head} {{ {', '.join(filter(None, parts))} }}" if parts else f"{head} {{}}"

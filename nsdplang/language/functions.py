@@ -91,9 +91,7 @@ def check_connections(
                     scope.report(Code.NOT_NEIGHBOURS, message, block.attributes["rate_per_ue"].span)
             for pair in pairs:
                 if pair in connections:
-                    scope.duplicate(
-                        f"the connection {pair[0]} -> {pair[1]}", statement.span, connections[pair].span
-                    )
+                    scope.duplicate(f"the connection {pair[0]} -> {pair[1]}", statement.span, connections[pair].span)
                 connections.setdefault(pair, Connection(*pair, *amounts, span=statement.span))
     return connections
 

@@ -36,9 +36,7 @@ def loads(text: str, params: Mapping[str, object] | None = None, *, allow_files:
     return _check(text, "<text>", params or {}, Sources(findings, allow_files), findings)
 
 
-def _check(
-    text: str, file: str, overrides: Mapping[str, object], sources: Sources, findings: Findings
-) -> Spec:
+def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sources, findings: Findings) -> Spec:
     statements = list(sources.statements(text, file))
     if findings.errors:  # without an included file, most names would be unknown
         raise SpecError(findings.sorted())
@@ -92,9 +90,7 @@ def _replanned(spec: Spec, scope: Scope, sources: Sources) -> Spec:
     if path is not None and not scope.findings.errors:
         try:
             design = load_result(path).design
-            return replan(
-                spec, design, keep=keep, move_cost=block.amounts.get("move_cost"), span=statement.span
-            )
+            return replan(spec, design, keep=keep, move_cost=block.amounts.get("move_cost"), span=statement.span)
         except SpecError as error:
             sources.adopt(error, statement.name())
     return spec

@@ -31,15 +31,11 @@ class _Site:
 
 def check_resources(scope: Scope) -> tuple[str, ...]:
     spans: dict[str, Span] = {}
-    for name in (
-        name for statement in scope.stated("resource") for name in scope.declared(statement.lists[0])
-    ):
+    for name in (name for statement in scope.stated("resource") for name in scope.declared(statement.lists[0])):
         if name.text in spans:
             scope.duplicate(f"the resource '{name.text}'", name.span, spans[name.text])
         elif name.text in _RESERVED or name.text.startswith("price."):
-            scope.report(
-                Code.DUPLICATE, f"'{name.text}' is an attribute already, and cannot be a resource", name.span
-            )
+            scope.report(Code.DUPLICATE, f"'{name.text}' is an attribute already, and cannot be a resource", name.span)
         else:
             spans[name.text] = name.span
     return tuple(dict.fromkeys(["cpu", *spans]))
@@ -56,9 +52,7 @@ class NetworkChecker:
         self._defaults: dict[str, Block] = dict.fromkeys([*_KINDS, "link"], NO_BLOCK)
         for kind, statement in scope.by_name("default").items():
             if kind in self._defaults:
-                self._defaults[kind] = scope.block(
-                    statement, LINK_NUMBERS if kind == "link" else self._numbers
-                )
+                self._defaults[kind] = scope.block(statement, LINK_NUMBERS if kind == "link" else self._numbers)
             else:
                 scope.unknown("kind of node or link", kind, statement.name().span, self._defaults)
 
@@ -70,9 +64,7 @@ class NetworkChecker:
             else:
                 block = self._node_block(statement)
                 for name in scope.declared(statement.lists[0]):
-                    self._add(
-                        name.text, _Site(statement.keyword, name.span, dict(block.amounts), block.spans())
-                    )
+                    self._add(name.text, _Site(statement.keyword, name.span, dict(block.amounts), block.spans()))
                     self._locate(name.text, block)
         for statement in scope.stated("update"):
             block = self._node_block(statement, "kind")
@@ -88,9 +80,7 @@ class NetworkChecker:
         arcs = tuple(
             arc
             for statement in scope.stated("link", "import")
-            for arc in (
-                self._links(statement) if statement.keyword == "link" else self._import_links(statement)
-            )
+            for arc in (self._links(statement) if statement.keyword == "link" else self._import_links(statement))
         )
         for key, counts in self._defaulted.items():
             note_defaults(scope, self._imports[key], counts)
@@ -128,18 +118,14 @@ class NetworkChecker:
             own_spans = {key: spans[key] for key in lacking}
             self._add(
                 record.name,
-                _Site(
-                    record.kind or kind, record.span, supplied | record.attributes, own_spans, record.position
-                ),
+                _Site(record.kind or kind, record.span, supplied | record.attributes, own_spans, record.position),
             )
 
     def _node(self, name: str, site: _Site) -> Node:
         default = self._defaults[site.kind]
         amounts = default.amounts | site.amounts
         spans = {key: span for key, span in default.spans().items() if key not in site.amounts} | site.spans
-        resources, prices = (
-            {r: amounts[p + r] for r in self._resources if p + r in amounts} for p in ("", "price.")
-        )
+        resources, prices = ({r: amounts[p + r] for r in self._resources if p + r in amounts} for p in ("", "price."))
         return Node(
             name,
             cast(NodeKind, site.kind),
@@ -166,13 +152,22 @@ class NetworkChecker:
             )
 
     def _import_links(self, statement: Statement) -> Iterator[Arc]:
+        from nsdplang.importers.measures import delay_between
+
         scope, found, counts = self._scope, self._imports[id(statement)], self._defaulted[id(statement)]
         block = found.block.over(self._defaults["link"])
         one_way, spans = scope.word(block, "directed", ("true", "false")) == "true", block.spans()
         for record in found.records.links:
             stated = {"delay": record.delay, "bandwidth": record.bandwidth}
+            places = [
+                site.position
+                for end in (record.source, record.target)
+                if (site := self._sites.get(end)) and site.position
+            ]
+            if record.delay is None and len(places) == 2 and len(statement.lists) > 1:
+                stated["delay"] = delay_between(*places)
             counts.update(key for key, amount in stated.items() if amount is None and key in block.amounts)
-            if record.delay is None:
+            if stated["delay"] is None:
                 scope.require(block, "delay", statement, "1 ms")
             for end in (record.source, record.target):
                 if end not in self._sites:

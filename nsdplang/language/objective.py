@@ -28,9 +28,7 @@ def check_objective(scope: Scope) -> Objective:
                 if weight < 0:
                     raise values.wrong(Code.OBJECTIVE, f"the weight on {term} cannot be negative", span)
                 if weight and not Fraction(1, 10**18) <= weight <= 10**18:
-                    raise values.wrong(
-                        Code.RANGE, f"the weight on {term} must be between 1e-18 and 1e18", span
-                    )
+                    raise values.wrong(Code.RANGE, f"the weight on {term} must be between 1e-18 and 1e18", span)
             return Objective(*(weights.get(term, Fraction(0)) for term in TERMS), span=statement.span)
     return DEFAULT_OBJECTIVE
 
@@ -54,9 +52,7 @@ def _linear(values: Values, expression: Expression) -> _Sum:
         if operator == "*" and total.keys() == {""}:
             total, other = other, total
         if other.keys() != {""}:
-            raise values.wrong(
-                Code.OBJECTIVE, "a term can be multiplied or divided only by a number", operand.span
-            )
+            raise values.wrong(Code.OBJECTIVE, "a term can be multiplied or divided only by a number", operand.span)
         if operator == "/" and not other[""]:
             raise values.wrong(Code.RANGE, "division by zero", operand.span)
         total = {term: weight * other[""] ** (1 if operator == "*" else -1) for term, weight in total.items()}

@@ -38,9 +38,7 @@ def check_params(
             if isinstance(value, Quantity):
                 shown[name] = written_quantity(*value)
                 if isinstance(original, Quantity) and original.dimension != value.dimension and name in given:
-                    message = (
-                        f"cannot set {name} to {called(value.dimension)}: it is {called(original.dimension)}"
-                    )
+                    message = f"cannot set {name} to {called(value.dimension)}: it is {called(original.dimension)}"
                     findings.add(Code.OVERRIDE, message, statement.span)
             else:
                 shown[name] = value if isinstance(value, str) else f"{value[0]}..{value[1]}"

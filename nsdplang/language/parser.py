@@ -11,7 +11,7 @@ from nsdplang.errors import SpecError
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.syntax import Attribute, Name, Statement, joined
-from nsdplang.language.tokens import END, Scanner, Token, unquoted, with_ends
+from nsdplang.language.tokens import END, Scanner, Token, normalised, unquoted, with_ends
 
 _PATTERNS = ("SPACE", "COMMENT", "NAME", "NUMBER", "STRING", "ARROW")
 _MEANINGS = {"ARROW": "an arrow", END: "the end of the line"}
@@ -30,19 +30,15 @@ class _Tree(Transformer[Any, Any]):
     def name(self, children: list[Token]) -> Name:
         token = children[0]
         quoted = token.type == "STRING"
-        return Name(unquoted(token.text) if quoted else token.text, token.span, quoted)
+        return Name(normalised(unquoted(token.text) if quoted else token.text), token.span, quoted)
 
     def statement(self, children: list[Any]) -> Statement:
         keyword, *parts = children
         items = parts.pop() if isinstance(parts[-1], list) else []
         span = joined(keyword.span, (parts[-1][-1] if type(parts[-1]) is tuple else parts[-1]).span)
         value = parts.pop() if keyword.text in ("param", "limit", "minimize", "split") else None
-        lists = tuple(
-            part if type(part) is tuple else (part,) for part in parts if not isinstance(part, Token)
-        )
-        arrows = tuple(
-            Name(part.text, part.span) for part in parts if isinstance(part, Token) and part.type == "ARROW"
-        )
+        lists = tuple(part if type(part) is tuple else (part,) for part in parts if not isinstance(part, Token))
+        arrows = tuple(Name(part.text, part.span) for part in parts if isinstance(part, Token) and part.type == "ARROW")
         attributes = tuple(item for item in items if isinstance(item, Attribute))
         body = tuple(item for item in items if isinstance(item, Statement))
         return Statement(keyword.text, span, lists, arrows, value, attributes, body)
@@ -134,7 +130,8 @@ def _feed(tokens: list[Token]) -> tuple[Any, int, tuple[Statement, ...]]:
     statements = ()
     for index, token in enumerate(tokens):
         if token.type == "NAME" and token.text in literals and literals[token.text] in feed.choices():
-            token.type = literals[token.text]
+            is_key = index and index + 1 < len(tokens) and tokens[index + 1].text == "=" and token.text != "split"
+            token.type = "NAME" if is_key else literals[token.text]
         try:
             statements = feed.feed_token(token)
         except UnexpectedToken:
@@ -155,8 +152,7 @@ def _syntax_error(tokens: list[Token], findings: Findings) -> SpecError:
     choices = {
         kind
         for kind in filter(str.isupper, _feed(taken[start:])[0].choices())
-        if _feed([*taken[start:], Token(kind, "", token.span)])[1]
-        > len(taken) - start  # LALR tables list too many
+        if _feed([*taken[start:], Token(kind, "", token.span)])[1] > len(taken) - start  # LALR tables list too many
     }
     hint = did_you_mean(token.text, [words[kind] for kind in choices if words.get(kind, "").isalpha()])
     if before.type in (END, "LBRACE"):
@@ -174,6 +170,4 @@ def _syntax_error(tokens: list[Token], findings: Findings) -> SpecError:
         elif before.type == "NAME" and token.text[0] in "-./:" and token.type != "ARROW":
             hint = f"a name with '{token.text[0]}' in it goes in double quotes"
     found = _MEANINGS[END] if token.text == "\n" else repr(token.text[:40])
-    return findings.fatal(
-        Code.SYNTAX, f"expected {expected or 'an operator'}, but found {found}", token.span, hint
-    )
+    return findings.fatal(Code.SYNTAX, f"expected {expected or 'an operator'}, but found {found}", token.span, hint)

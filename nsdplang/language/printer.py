@@ -22,9 +22,7 @@ _Edge = tuple[str, str, str]  # source, target and the attribute block
 def dumps(spec: Spec) -> str:
     """The spec as .nsdp text, with its params, includes and imports worked in."""
     if spec.deployed:
-        raise NsdpError(
-            "a re-planned spec cannot be written out: write the plain one, and add a 'replan from' line"
-        )
+        raise NsdpError("a re-planned spec cannot be written out: write the plain one, and add a 'replan from' line")
     chain = Counter(item.chain for item in spec.slices if item.chain).most_common(1)
     data = tuple(function.name for function in spec.functions if function.plane == "data")
     default = chain[0][0] if chain else data
@@ -33,9 +31,7 @@ def dumps(spec: Spec) -> str:
     if default and not all(item.chain for item in spec.slices):
         default = ()
     common = _common_connections(spec)
-    links = [
-        (a.source, a.target, _block(bandwidth=(a.bandwidth, RATE), delay=(a.delay, TIME))) for a in spec.arcs
-    ]
+    links = [(a.source, a.target, _block(bandwidth=(a.bandwidth, RATE), delay=(a.delay, TIME))) for a in spec.arcs]
     sections = [
         [f"resource {written_names(spec.resources[1:])}"] * (len(spec.resources) > 1),
         _declarations((node.kind, node.name, _node_block(node)) for node in spec.nodes),
@@ -63,8 +59,7 @@ def _amounts(amounts: Iterable[tuple[str, Fraction]], prefix: str = "") -> list[
 
 def _node_block(node: Node) -> str:
     place = [
-        f"{key} = {degrees!r}"
-        for key, degrees in zip(("longitude", "latitude"), node.position or (), strict=False)
+        f"{key} = {degrees!r}" for key, degrees in zip(("longitude", "latitude"), node.position or (), strict=False)
     ]
     return _block(*_amounts(node.resources.items()), *_amounts(node.prices.items(), "price."), *place)
 
@@ -114,18 +109,12 @@ def _edges(keyword: str, edges: Sequence[_Edge]) -> Iterator[str]:
         arrow, last = "<->" if both else "->", lines[-1] if lines else None
         if last and last[1:] == (arrow, [target], block):
             last[0].append(source)
-        elif (
-            last
-            and (last[0], last[1], last[3]) == ([source], arrow, block)
-            and len(last[2]) < _MOST_IN_A_LINE
-        ):
+        elif last and (last[0], last[1], last[3]) == ([source], arrow, block) and len(last[2]) < _MOST_IN_A_LINE:
             last[2].append(target)
         else:
             lines.append(([source], arrow, [target], block))
     for sources, arrow, targets, block in lines:
-        yield from (
-            f"{keyword} {names} {arrow} {written_names(targets)}{block}" for names in _lines_of(sources)
-        )
+        yield from (f"{keyword} {names} {arrow} {written_names(targets)}{block}" for names in _lines_of(sources))
 
 
 def _chain(chain: Sequence[str]) -> list[str]:
@@ -133,13 +122,8 @@ def _chain(chain: Sequence[str]) -> list[str]:
 
 
 def _connections(links: Sequence[Connection]) -> Iterator[str]:
-    blocks = (
-        _block(rate_per_ue=(link.rate_per_ue or None, RATE), max_delay=(link.max_delay, TIME))
-        for link in links
-    )
-    return _edges(
-        "connect", [(link.source, link.target, block) for link, block in zip(links, blocks, strict=True)]
-    )
+    blocks = (_block(rate_per_ue=(link.rate_per_ue or None, RATE), max_delay=(link.max_delay, TIME)) for link in links)
+    return _edges("connect", [(link.source, link.target, block) for link, block in zip(links, blocks, strict=True)])
 
 
 def _common_connections(spec: Spec) -> list[Connection]:
@@ -156,8 +140,7 @@ def _common_connections(spec: Spec) -> list[Connection]:
         return []
     distinct = len({(link.source, link.target) for link in common}) == len(common)
     follows = all(
-        item.connections
-        == tuple(link for link in common if applies((link.source, link.target), item.chain, item.uses))
+        item.connections == tuple(link for link in common if applies((link.source, link.target), item.chain, item.uses))
         for item in spec.slices
     )
     return common if distinct and follows else []
@@ -188,18 +171,14 @@ def _rules(spec: Spec) -> Iterator[str]:
 
     for rule in spec.isolations:
         lists = {"functions": rule.functions, "peers": rule.peers}
-        block = _block(
-            *(f"{k} = [{written_names(v)}]" for k, v in lists.items() if v != tuple(spec.function))
-        )
+        block = _block(*(f"{k} = [{written_names(v)}]" for k, v in lists.items() if v != tuple(spec.function)))
         yield f"isolate {slices(rule.slices)} from {slices(rule.others)}{block}"
     yield from (f"separate {slices(apart.slices)} from {slices(apart.others)}" for apart in spec.separations)
     for group in spec.groups:
         same = ["same_split = true"] * group.same_split
         yield f"group {written_name(group.name)}" + _block(f"slices = [{written_names(group.slices)}]", *same)
     if any(set(common.slices) != set(spec.slice) for common in spec.common_splits):
-        raise NsdpError(
-            "a common split can be written only for all slices; for some, use a group with same_split"
-        )
+        raise NsdpError("a common split can be written only for all slices; for some, use a group with same_split")
     yield from ["split = same"] * bool(spec.common_splits)
     for pin in spec.placement_rules:
         word = "to" if pin.kind == "pin" else "on"

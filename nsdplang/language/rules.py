@@ -44,13 +44,12 @@ class RuleChecker:
             scope.require(block, "slices", statement, "[a, b]")
             listed = scope.listed(block.attributes["slices"]) if "slices" in block.attributes else []
             same_split = scope.word(block, "same_split", ("true", "false")) == "true"
-            group = Group(
-                name, scope.distinct(listed, self._slices, "slice"), same_split, span=statement.span
-            )
+            group = Group(name, scope.distinct(listed, self._slices, "slice"), same_split, span=statement.span)
             if len(group.slices) < 2:
                 scope.report(Code.NO_EFFECT, "a group of fewer than two slices has no effect", statement.span)
             scope.spend(len(group.slices) ** 2 * len([*isolations, *separations]) // 10, statement.span)
-            for rule in (*isolations, *separations):
+            rules: list[Isolation | Separation] = [*isolations, *separations]
+            for rule in rules:
                 self._check_together(group, rule)
             yield group
 
@@ -60,17 +59,13 @@ class RuleChecker:
             kind: Literal["pin", "avoid"] = "pin" if statement.keyword == "pin" else "avoid"
             functions = self._named_functions(statement.lists[0])
             chosen = len(statement.lists) == 3
-            slices = (
-                scope.distinct(statement.lists[1], self._slices, "slice") if chosen else tuple(self._slices)
-            )
+            slices = scope.distinct(statement.lists[1], self._slices, "slice") if chosen else tuple(self._slices)
             if (
                 functions
                 and slices
                 and not any({*self._slices[s].chain, *self._slices[s].uses} & {*functions} for s in slices)
             ):
-                scope.report(
-                    Code.NO_EFFECT, "none of these slices has one of these functions", statement.span
-                )
+                scope.report(Code.NO_EFFECT, "none of these slices has one of these functions", statement.span)
             yield PlacementRule(
                 kind,
                 slices,
@@ -86,9 +81,7 @@ class RuleChecker:
                 self._scope.unknown("limit", name, statement.name().span, ["network_functions"])
             elif statement.value is not None:
                 with suppress(InvalidError):
-                    limit = NetworkFunctionLimit(
-                        self._scope.values.whole(statement.value, name), span=statement.span
-                    )
+                    limit = NetworkFunctionLimit(self._scope.values.whole(statement.value, name), span=statement.span)
         return limit
 
     def _sides(self, statement: Statement) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -130,13 +123,11 @@ class RuleChecker:
         required = [self._slices[name] for name in group.slices if self._slices[name].value is None]
         slices, others = set(rule.slices), set(rule.others)
         for one, other in combinations(required, 2):
-            if not (
-                (one.name in slices and other.name in others) or (other.name in slices and one.name in others)
-            ):
+            if not ((one.name in slices and other.name in others) or (other.name in slices and one.name in others)):
                 continue
             for function in (name for name in one.uses if name in other.uses):
                 if isinstance(rule, Separation) or (function in rule.functions and function in rule.peers):
                     how = "separate" if isinstance(rule, Separation) else "isolated"
-                    message = f"{one.name} and {other.name} must share {function} as subnets of {group.name}, but are {how}"
+                    message = f"{one.name} and {other.name} are {how}, but as subnets they must share {function}"
                     self._scope.report(Code.CONTRADICTION, message, group.span, f"the rule is at {rule.span}")
                     return

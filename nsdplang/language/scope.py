@@ -47,9 +47,7 @@ class Scope:
     def single(self, keyword: str, among: Sequence[Statement] | None = None) -> Statement | None:
         """The one statement of a kind that may stand once."""
         found = [
-            statement
-            for statement in (self._statements if among is None else among)
-            if statement.keyword == keyword
+            statement for statement in (self._statements if among is None else among) if statement.keyword == keyword
         ]
         for again in found[1:]:
             self.duplicate(f"'{keyword}'", again.span, found[0].span)
@@ -74,9 +72,7 @@ class Scope:
     def spend(self, items: int, span: Span) -> None:
         self._items += items
         if self._items > _MOST_ITEMS:
-            raise self.findings.fatal(
-                Code.LIMIT, f"the spec expands to more than {_MOST_ITEMS:,} items", span
-            )
+            raise self.findings.fatal(Code.LIMIT, f"the spec expands to more than {_MOST_ITEMS:,} items", span)
 
     def declared(self, references: Sequence[Reference]) -> list[Name]:
         """The names that a declaration makes."""
@@ -101,9 +97,7 @@ class Scope:
             return attribute.value.references
         if isinstance(attribute.value, Name):
             return [attribute.value]
-        self.report(
-            Code.WRONG_VALUE, f"{attribute.key} must be a list of names, such as [a, b]", attribute.value.span
-        )
+        self.report(Code.WRONG_VALUE, f"{attribute.key} must be a list of names, such as [a, b]", attribute.value.span)
         return []
 
     def word(self, block: Block, key: str, choices: tuple[str, ...]) -> str | None:
@@ -112,9 +106,7 @@ class Scope:
                 return self.values.word(block.attributes[key].value, choices, key)
         return None
 
-    def block(
-        self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()
-    ) -> Block:
+    def block(self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()) -> Block:
         """A statement's attributes, of which `numbers` are evaluated and `others` left to the caller."""
         block = Block({}, {})
         for attribute in statement.attributes:
@@ -159,40 +151,28 @@ class Scope:
             elif reference.text not in self._sets:
                 yield reference
             elif reference.text in inside or len(inside) > _MOST_SET_DEPTH:
-                self.report(
-                    Code.CYCLE, f"the set {reference.text} contains itself, or nests too deep", reference.span
-                )
+                self.report(Code.CYCLE, f"the set {reference.text} contains itself, or nests too deep", reference.span)
             else:
                 yield from self._expand(self._sets[reference.text].lists[1], known, (*inside, reference.text))
 
     def _numbered(self, reference: syntax.Numbered) -> list[Name]:
         try:
-            first, last = (
-                self.values.whole(end, "the end of a range") for end in (reference.first, reference.last)
-            )
+            first, last = (self.values.whole(end, "the end of a range") for end in (reference.first, reference.last))
         except InvalidError:
             return []
         if last - first >= _MOST_IN_RANGE:
             message = f"this range has {last - first + 1:,} names, and the limit is {_MOST_IN_RANGE:,}"
             raise self.findings.fatal(Code.LIMIT, message, reference.span)
         if last < first:
-            self.report(
-                Code.RANGE, f"this range is empty: it runs from {first} down to {last}", reference.span
-            )
+            self.report(Code.RANGE, f"this range is empty: it runs from {first} down to {last}", reference.span)
         self.spend(max(0, last - first) * (1 + len(reference.stem) // 100), reference.span)
         written = reference.first.text if isinstance(reference.first, syntax.Number) else ""
         width = len(written) if written.startswith("0") else 1
-        return [
-            Name(f"{reference.stem}{number:0{width}}", reference.span) for number in range(first, last + 1)
-        ]
+        return [Name(f"{reference.stem}{number:0{width}}", reference.span) for number in range(first, last + 1)]
 
-    def _matching(
-        self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None
-    ) -> list[Name]:
+    def _matching(self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None) -> list[Name]:
         if isinstance(reference, syntax.Pattern) and reference.word.text != "matching":
-            self.report(
-                Code.SYNTAX, "expected ',' between two names", reference.span, 'a pattern is: matching "du*"'
-            )
+            self.report(Code.SYNTAX, "expected ',' between two names", reference.span, 'a pattern is: matching "du*"')
             return []
         if known is None:
             self.report(Code.MISPLACED, "a declaration needs names, not a pattern", reference.span)

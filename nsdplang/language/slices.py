@@ -39,9 +39,7 @@ class SliceChecker:
         for name in functions.keys() - {name for chain in chains for name in chain}:
             if functions[name].plane == "data":
                 hint = "add it to a line such as: chain " + " -> ".join([*self.chain, name])
-                scope.report(
-                    Code.NOT_IN_CHAIN, f"the data function {name} is in no chain", functions[name].span, hint
-                )
+                scope.report(Code.NOT_IN_CHAIN, f"the data function {name} is in no chain", functions[name].span, hint)
         self._templates = self._declarations("template")
         self._split_line = scope.single("split")
         self._split = self._split_of(self._split_line.value, self.chain, "same") if self._split_line else None
@@ -53,21 +51,12 @@ class SliceChecker:
             self._import_demands(found, imported)
         for _, statement in self._templates.values():
             self._scope.block(statement, _NUMBERS, ["split"])
-        slices = tuple(
-            self._slice(name, statement, imported[name.text]) for name, statement in declarations.values()
-        )
+        slices = tuple(self._slice(name, statement, imported[name.text]) for name, statement in declarations.values())
         used = {name for item in slices for name in item.uses}
         for name, function in self._functions.items() if slices else ():
-            if (
-                function.plane == "control"
-                and name not in used
-                and function.span
-                and function.span.file != CATALOGUE
-            ):
+            if function.plane == "control" and name not in used and function.span and function.span.file != CATALOGUE:
                 message = f"no slice uses the control function {name}"
-                self._scope.report(
-                    Code.UNUSED_FUNCTION, message, function.span, f"add 'uses {name}' to a slice"
-                )
+                self._scope.report(Code.UNUSED_FUNCTION, message, function.span, f"add 'uses {name}' to a slice")
         if self._split_line and self._split == "same":
             return slices, (CommonSplit(tuple(declarations), span=self._split_line.span),)
         return slices, ()
@@ -97,9 +86,7 @@ class SliceChecker:
             layers.append(self._templates[base.text][1])
         return layers[::-1]
 
-    def _slice(
-        self, name: Name, statement: Statement, imported: list[tuple[Name, Name, Fraction | None]]
-    ) -> Slice:
+    def _slice(self, name: Name, statement: Statement, imported: list[tuple[Name, Name, Fraction | None]]) -> Slice:
         scope, layers = self._scope, self._layers(statement)
         scope.spend(len(self._connections) + len(self.chain), name.span)
         block, chain = NO_BLOCK, self.chain
@@ -108,13 +95,9 @@ class SliceChecker:
             if line := scope.single("chain", layer.body):
                 chain = self._chains[id(line)]
                 if [f for f in self.chain if f in chain] != [f for f in chain if f in self.chain]:
-                    scope.report(
-                        Code.CHAIN_ORDER, "this chain is in another order than the default one", line.span
-                    )
+                    scope.report(Code.CHAIN_ORDER, "this chain is in another order than the default one", line.span)
         lines = [line for layer in layers for line in layer.body]
-        uses = tuple(
-            dict.fromkeys(used for line in lines if line.keyword == "uses" for used in self._uses(line))
-        )
+        uses = tuple(dict.fromkeys(used for line in lines if line.keyword == "uses" for used in self._uses(line)))
         connections = {pair: link for pair, link in self._connections.items() if applies(pair, chain, uses)}
         for layer in layers:
             own = check_connections(
@@ -123,19 +106,13 @@ class SliceChecker:
             for pair, link in own.items():
                 if not applies(pair, chain, uses):
                     lacking = next(end for end in pair if end not in (*chain, *uses))
-                    scope.report(
-                        Code.WRONG_KIND, f"{name.text} does not have the function {lacking}", link.span
-                    )
+                    scope.report(Code.WRONG_KIND, f"{name.text} does not have the function {lacking}", link.span)
             connections |= own
 
-        demands = [
-            demand for line in lines if line.keyword == "demand" for demand in self._demands(line, block)
-        ]
+        demands = [demand for line in lines if line.keyword == "demand" for demand in self._demands(line, block)]
         for origin, target, rate in imported:
             if rate is None and "rate" not in block.attributes:
-                scope.report(
-                    Code.MISSING_ATTRIBUTE, "this demand has no rate", origin.span, "give the import a rate"
-                )
+                scope.report(Code.MISSING_ATTRIBUTE, "this demand has no rate", origin.span, "give the import a rate")
             demands.append(
                 self._demand(origin, target, block.amounts.get("rate") if rate is None else rate, origin.span)
             )
@@ -191,13 +168,11 @@ class SliceChecker:
             if end.text not in self._nodes:
                 self._scope.unknown("node", end.text, end.span, self._nodes)
             elif (found := self._nodes[end.text].kind) != kind:
-                message = f"a demand {verb} at an {kind} node, and {end.text} is {'a' if found == 'core' else 'an'} {found} node"
+                message = f"a demand {verb} at an {kind} node, and {end.text} is of the kind {found}"
                 self._scope.report(Code.WRONG_KIND, message, end.span)
         return Demand(origin.text, target.text, rate or Fraction(0), span=span)
 
-    def _import_demands(
-        self, found: Import, by_slice: dict[str, list[tuple[Name, Name, Fraction | None]]]
-    ) -> None:
+    def _import_demands(self, found: Import, by_slice: dict[str, list[tuple[Name, Name, Fraction | None]]]) -> None:
         scope, block, counts = self._scope, found.block, Counter[str]()
         for record in found.records.demands:
             span = record.span or found.statement.span

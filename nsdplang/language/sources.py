@@ -32,9 +32,7 @@ class Sources:
 
     def adopt(self, error: SpecError, name: Name) -> None:
         """Take over a file's errors. One that cannot be opened is the fault of the line that names it."""
-        self._findings.extend(
-            [replace(d, span=name.span) if d.code == "E501" else d for d in error.diagnostics]
-        )
+        self._findings.extend([replace(d, span=name.span) if d.code == "E501" else d for d in error.diagnostics])
 
     def statements(self, text: str, file: str, within: tuple[str, ...] = ()) -> Iterator[Statement]:
         for statement in parse(text, file, self._findings):
@@ -45,9 +43,7 @@ class Sources:
 
     def _include(self, name: Name, within: tuple[str, ...]) -> Iterator[Statement]:
         if not name.quoted and name.text != "catalogue":
-            self._findings.add(
-                Code.UNKNOWN_NAME, f"nothing built in is called '{name.text}'", name.span, _INCLUDE_HINT
-            )
+            self._findings.add(Code.UNKNOWN_NAME, f"nothing built in is called '{name.text}'", name.span, _INCLUDE_HINT)
             return
         file = self.path(name) if name.quoted else CATALOGUE
         if file is None:

@@ -1,6 +1,7 @@
 """Cutting text into tokens, and marking where statements and attributes end."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 
 from nsdplang.diagnostics import Span
@@ -53,9 +54,7 @@ class Scanner:
                     _match_brackets(token, opened, findings)
                 elif kind == "BAD":
                     hint = _HINTS.get(word, "a name with such a character goes in double quotes")
-                    raise findings.fatal(
-                        Code.BAD_CHARACTER, f"unexpected character {word!r}", token.span, hint
-                    )
+                    raise findings.fatal(Code.BAD_CHARACTER, f"unexpected character {word!r}", token.span, hint)
                 yield token
             yield Token(END, "\n", Span(file, number, len(line) + 1, 1, line))
         if opened:
@@ -65,7 +64,7 @@ class Scanner:
 def with_ends(tokens: list[Token]) -> Iterator[Token]:
     """One END after each statement and attribute, and none elsewhere. `tokens` holds no comments."""
     words = [token for token in tokens if token.type != END]
-    texts = [token.text for token in words] + ["", ""]
+    texts = [token.text for token in words] + [""]
     opened: list[str] = []
     previous, following = "\n", 0  # the last text passed on, and the index of the next word
     for token in tokens:
@@ -75,11 +74,9 @@ def with_ends(tokens: list[Token]) -> Iterator[Token]:
         if text == "," and upcoming == "]":
             continue
         if token.type == END:
-            ends = (
-                inside in ("", "{") and previous not in _CONTINUING and (upcoming != "{" or previous == "}")
-            )
+            ends = inside in ("", "{") and previous not in _CONTINUING and (upcoming != "{" or previous == "}")
         else:
-            ends = text == "," and inside == "{" and _starts_item(upcoming, texts[following + 1])
+            ends = text == "," and inside == "{" and _starts_item(*words[following : following + 2])
         if (ends or text == "}" or previous == "}") and previous not in ("\n", "{"):
             yield Token(END, text, token.span)
             previous = "\n"
@@ -98,13 +95,20 @@ def unquoted(text: str) -> str:
     return _ESCAPE.sub(lambda match: match[1] or _character(int(match[2], 16)), text[1:-1])
 
 
+def normalised(name: str) -> str:
+    """Systems differ in how they store accents, and a name must match however it was typed."""
+    return unicodedata.normalize("NFC", name)
+
+
 def _character(code: int) -> str:
     return "\ufffd" if 0xD800 <= code < 0xE000 else chr(code)
 
 
-def _starts_item(word: str, after: str) -> bool:
+def _starts_item(word: Token, after: Token | None = None) -> bool:
     """Whether a comma before these two words divides items of a block, and not names of a list."""
-    return word == "}" or after in ("=", ".") or (word in _BODY_WORDS and bool(re.match(r'[\w"“„‘*]', after)))
+    if word.text == "}" or after is None or after.text in ("=", "."):
+        return True
+    return word.text in _BODY_WORDS and after.type in ("NAME", "STRING", "STAR") and after.span.line == word.span.line
 
 
 def _match_brackets(token: Token, opened: list[Token], findings: Findings) -> None:

@@ -67,30 +67,22 @@ class Values:
         self._depth += 1
         try:
             if self._depth > _MOST_DEPTH:
-                raise self.wrong(
-                    Code.LIMIT, f"params and brackets nest more than {_MOST_DEPTH} deep", expression.span
-                )
+                raise self.wrong(Code.LIMIT, f"params and brackets nest more than {_MOST_DEPTH} deep", expression.span)
             return self._evaluate(expression)
         finally:
             self._depth -= 1
 
-    def amount(
-        self, expression: Expression, dimension: Dimension, what: str, signed: bool = False
-    ) -> Fraction:
+    def amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool = False) -> Fraction:
         amount, found = self.quantity(expression)
         if found != dimension:
             example = {PLAIN: None, RATE: "give it a unit, such as Mbps", TIME: "give it a unit, such as ms"}
             message = f"{what} must be {_CALLED[dimension]}, and this is {called(found)}"
-            raise self.wrong(
-                Code.DIMENSION, message, expression.span, example[dimension] if found == PLAIN else None
-            )
+            raise self.wrong(Code.DIMENSION, message, expression.span, example[dimension] if found == PLAIN else None)
         if amount.numerator < 0 and not signed:
             raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span)
         size, scale = abs(amount.numerator), amount.denominator
         if size and (size > scale * _LARGEST or size * _LARGEST < scale):
-            raise self.wrong(
-                Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span
-            )
+            raise self.wrong(Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span)
         return amount
 
     def whole(self, expression: Expression, what: str) -> int:
@@ -135,11 +127,7 @@ class Values:
             case syntax.WithUnit(inner, unit, span):
                 if unit.text not in _UNITS:
                     hint = "rates are in bits: bps, kbps, Mbps, Gbps, Tbps" if "B" in unit.text else None
-                    hint = (
-                        hint
-                        or did_you_mean(unit.text, _UNITS)
-                        or f"the units are {', '.join(list(_UNITS)[:9])}"
-                    )
+                    hint = hint or did_you_mean(unit.text, _UNITS) or f"the units are {', '.join(list(_UNITS)[:9])}"
                     raise self.wrong(Code.UNKNOWN_UNIT, f"unknown unit '{unit.text}'", unit.span, hint)
                 amount, dimension = self.quantity(inner)
                 if dimension != PLAIN:
@@ -171,13 +159,9 @@ class Values:
     def _apply(self, operator: str, left: Quantity, right: Quantity, span: Span) -> Quantity:
         if operator in "+-":
             if left.dimension != right.dimension:
-                message = (
-                    f"cannot combine {called(left.dimension)} and {called(right.dimension)} with '{operator}'"
-                )
+                message = f"cannot combine {called(left.dimension)} and {called(right.dimension)} with '{operator}'"
                 raise self.wrong(Code.DIMENSION, message, span)
-            return Quantity(
-                left.amount + (right.amount if operator == "+" else -right.amount), left.dimension
-            )
+            return Quantity(left.amount + (right.amount if operator == "+" else -right.amount), left.dimension)
         if operator == "/" and not right.amount:
             raise self.wrong(Code.RANGE, "division by zero", span)
         power = 1 if operator == "*" else -1

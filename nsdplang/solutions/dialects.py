@@ -63,7 +63,7 @@ def read_highs(lines: Lines) -> Reading:
         elif "bound" in " ".join(own[:-1]).lower() and re.fullmatch(r"[-+.\de]+", own[-1]):
             reading.bound = _number(index, own[-1])
         elif own[:2] == ["#", "Columns"]:
-            count = abs(int(_number(index, own[-1])))
+            count = abs(int(_number(index, _field(index, own, 2))))
             if len(words) < at + 1 + count:
                 raise BadLineError(len(lines) - 1, "the file ends before its last value")
             for index, own in words[at + 1 : at + 1 + count]:
@@ -95,9 +95,7 @@ def read_cbc(lines: Lines) -> Reading:
         return Reading("CBC", "infeasible")
     if "no integer solution" in " ".join(status) or not verdict.startswith(("Optimal", "Stopped")):
         return Reading("CBC", "none")
-    reading = Reading(
-        "CBC", "optimal" if verdict == "Optimal" else "point", objective=_number(top, status[-1])
-    )
+    reading = Reading("CBC", "optimal" if verdict == "Optimal" else "point", objective=_number(top, status[-1]))
     entries = [(index, own[1:] if own[0] == "**" else own) for index, own in words]
     # When everything is printed the rows come first, and the numbering then starts again.
     start = max((at for at, (_, own) in enumerate(entries) if own[:1] == ["0"]), default=0)
@@ -151,9 +149,7 @@ def read_scip(lines: Lines) -> Reading:
     for index, own in _words(lines):
         line = " ".join(own)
         if line.startswith("solution status:"):
-            reading.claim = (
-                "optimal" if "optimal" in own else "infeasible" if own[2:] == ["infeasible"] else "point"
-            )
+            reading.claim = "optimal" if "optimal" in own else "infeasible" if own[2:] == ["infeasible"] else "point"
         elif line.startswith("no solution"):
             return Reading("SCIP", "infeasible" if reading.claim == "infeasible" else "none")
         elif line.startswith("objective value:"):
@@ -200,9 +196,7 @@ def read_list(lines: Lines) -> Reading:
             if match and (reading.values or not match[2].isalpha()):
                 reading.put(index, match[1], match[2])
             elif reading.values or not match:  # else it is the heading
-                raise BadLineError(
-                    index, "expected a name and a value; this is no solution file that is known"
-                )
+                raise BadLineError(index, "expected a name and a value; this is no solution file that is known")
     return reading
 
 

@@ -40,9 +40,7 @@ def read_solution(model: Model, path: StrPath) -> Result:
     try:
         design = model.decode(x)
     except DesignError as error:
-        advice = (
-            "" if is_ours else "; the file may be cut short, or belong to another spec or parameter value"
-        )
+        advice = "" if is_ours else "; the file may be cut short, or belong to another spec or parameter value"
         if "fractional" in str(error):
             advice = "; the solver relaxed the model, or stopped before it had a whole solution"
         raise DesignError(f"{file}: {error}{advice}") from None
@@ -50,14 +48,10 @@ def read_solution(model: Model, path: StrPath) -> Result:
     charged = float(model.c @ rounded(model.sparse, x))
     objective = charged if model.edited else float(measure(model.spec, design).objective)
     bound = None
-    if is_ours and (
-        reading.objective is None or abs(reading.objective - charged) <= 1e-5 * max(1, abs(charged))
-    ):
+    if is_ours and (reading.objective is None or abs(reading.objective - charged) <= 1e-5 * max(1, abs(charged))):
         bound = charged if reading.claim == "optimal" else reading.bound
     slack = _TOLERANCE * max(1, abs(objective) / 1e3)
-    result = Result(
-        "feasible", objective, None, design, f"this {reading.solver} file does not prove it optimal"
-    )
+    result = Result("feasible", objective, None, design, f"this {reading.solver} file does not prove it optimal")
     if bound is None or bound > objective + slack:  # a bound above a verified design is false
         return result
     if bound < objective - slack:
@@ -84,9 +78,7 @@ def _check_stamp(model: Model, reading: Reading, file: str, lines: list[str]) ->
         raise _refusal("E703", message, file, lines, line)
     message = "this solution belongs to another parameter value, or another version of the spec"
     message += ", or to the other formulation" * (formulation == "o")
-    raise _refusal(
-        "E704", f"{message}; the exported model's opening comment lists its params", file, lines, line
-    )
+    raise _refusal("E704", f"{message}; the exported model's opening comment lists its params", file, lines, line)
 
 
 def _point(model: Model, reading: Reading, file: str, lines: list[str]) -> Floats:
@@ -98,10 +90,10 @@ def _point(model: Model, reading: Reading, file: str, lines: list[str]) -> Float
     is_anonymous = any(re.fullmatch(r"x\d+", name) for name in reading.values)
     names = (anonymous_names if is_anonymous else readable_names)(model.sparse).columns
     index = {name: column for column, name in enumerate(names.astype(str).tolist())}
-    x = np.where(
-        model.col_lower == model.col_upper, model.col_lower, 0.0
-    )  # a list may leave out what is fixed
+    x = np.where(model.col_lower == model.col_upper, model.col_lower, 0.0)  # a list may leave out what is fixed
     for name, value in reading.values.items():
+        if name.startswith("MPS_Rg"):  # Gurobi adds a column to each ranged row
+            continue
         if name not in index:
             message = f"the model has no column {name[:100]}: the file belongs to another spec or formulation"
             raise _refusal("E705", message, file, lines, reading.lines[name])
@@ -112,6 +104,4 @@ def _point(model: Model, reading: Reading, file: str, lines: list[str]) -> Float
 def _refusal(code: str, message: str, file: str, lines: list[str], line: int) -> SpecError:
     text = lines[line - 1]
     indent = len(text) - len(text.lstrip())
-    return SpecError(
-        [Diagnostic("error", code, message, Span(file, line, indent + 1, len(text.strip()), text))]
-    )
+    return SpecError([Diagnostic("error", code, message, Span(file, line, indent + 1, len(text.strip()), text))])

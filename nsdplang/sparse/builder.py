@@ -49,9 +49,7 @@ class Builder:
             self.column_count += size
         return np.arange(start, start + size)
 
-    def rows(
-        self, name: str, axes: Sequence[Axis], *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
-    ) -> Ints:
+    def rows(self, name: str, axes: Sequence[Axis], *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
         """Add an empty row for each entry of the axes (one, with no axes) and return their indices."""
         start, size = self.row_count, _size(axes)
         if size:
@@ -88,9 +86,7 @@ class Builder:
         matrix = coo_array((values, where), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
         integrality = integer.astype(np.uint8)
-        return SparseModel(
-            cost, matrix, row_lower, row_upper, lower, upper, integrality, column_blocks, row_blocks
-        )
+        return SparseModel(cost, matrix, row_lower, row_upper, lower, upper, integrality, column_blocks, row_blocks)
 
 
 def scatter(present: NDArray[np.bool_], indices: Ints) -> Ints:
@@ -109,10 +105,7 @@ def _spread(size: int, *values: ArrayLike) -> tuple[Floats, ...]:
 
 
 def _join(parts: Sequence[tuple[NDArray[Any], ...]], types: Sequence[type]) -> list[NDArray[Any]]:
-    return [
-        np.concatenate([np.empty(0, kind), *(part[index] for part in parts)])
-        for index, kind in enumerate(types)
-    ]
+    return [np.concatenate([np.empty(0, kind), *(part[index] for part in parts)]) for index, kind in enumerate(types)]
 
 
 def _gathered(parts: Sequence[Block]) -> tuple[tuple[Block, ...], Ints]:

@@ -1,4 +1,4 @@
-"""Whether a point satisfies a model, within the tolerance of the loosest solver and the shortest file format."""
+"""Whether a point satisfies a model, within the tolerance of the loosest solver and file format."""
 
 import numpy as np
 
@@ -23,5 +23,5 @@ def outside_bounds(model: SparseModel, x: Floats) -> Ints:
 def broken_rows(model: SparseModel, x: Floats) -> Ints:
     # Rounding moved each integer column by the tolerance at most, however large its value.
     moved = np.where(model.integrality, np.where(x == 0, 0.05, 1), np.abs(x))
-    activity, slack = model.A @ x, _TOLERANCE * (1 + abs(model.A) @ moved)
+    activity, slack = np.asarray(model.A @ x), _TOLERANCE * (1 + abs(model.A) @ moved)
     return np.flatnonzero((activity < model.row_lower - slack) | (activity > model.row_upper + slack))

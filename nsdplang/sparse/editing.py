@@ -56,7 +56,5 @@ def fixed(model: SparseModel, columns: Ints, values: Floats) -> SparseModel:
 def _canonical(matrix: "csc_array[np.float64]") -> "csc_array[np.float64]":
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    matrix.indices, matrix.indptr = (
-        part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
-    )
+    matrix.indices, matrix.indptr = (part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr))
     return matrix

@@ -28,9 +28,7 @@ def format_of(target: StrPath | BinaryIO, format: str | None) -> str:
     if format is None and isinstance(target, str | os.PathLike):
         format = os.path.splitext(os.fspath(target).lower().removesuffix(".gz"))[1][1:]
         if format not in FORMATS:
-            raise NsdpError(
-                f"cannot tell a format from {os.fspath(target)}: end the name in .mps, .lp or .npz"
-            )
+            raise NsdpError(f"cannot tell a format from {os.fspath(target)}: end the name in .mps, .lp or .npz")
     if format not in (*FORMATS, None):
         raise NsdpError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
     return format or "mps"
@@ -97,8 +95,6 @@ def _as_npz(model: SparseModel, comments: Sequence[str], **names: Any) -> bytes:
         arrays[name] = getattr(model, name)
     arrays |= {key: texts.astype(str) for key, texts in names.items()}
     for side, blocks in (("column", model.column_blocks), ("row", model.row_blocks)):
-        arrays[f"{side}_blocks"] = json.dumps(
-            {block.name: [block.start, block.start + block.size] for block in blocks}
-        )
+        arrays[f"{side}_blocks"] = json.dumps({block.name: [block.start, block.start + block.size] for block in blocks})
     np.savez_compressed(buffer, **arrays)
     return buffer.getvalue()

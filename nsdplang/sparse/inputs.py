@@ -18,22 +18,14 @@ _LARGEST = 1e15  # solvers refuse more, or take it for infinity
 
 def new_block(name: str, labels: Sequence[Word | Label] | None, size: int, taken: Sequence[Block]) -> Block:
     if not (isinstance(name, str) and re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}", name)):
-        raise NsdpError(
-            f"a family's name is a letter and up to 39 letters, digits or underscores, not {name!r}"
-        )
+        raise NsdpError(f"a family's name is a letter and up to 39 letters, digits or underscores, not {name!r}")
     if any(block.name == name for block in taken):
         raise NsdpError(f"the model has a family {name!r} already")
     given = range(size) if labels is None else labels
     table: list[Label] = [label if isinstance(label, tuple) else (label,) for label in given]
     widths = {len(label) for label in table}
-    if (
-        not size
-        or len(widths) != 1
-        or not len({tuple(map(str, label)) for label in table}) == len(table) == size
-    ):
-        raise NsdpError(
-            f"{name} needs one or more entries, with distinct labels of equal length, one for each"
-        )
+    if not size or len(widths) != 1 or not len({tuple(map(str, label)) for label in table}) == len(table) == size:
+        raise NsdpError(f"{name} needs one or more entries, with distinct labels of equal length, one for each")
     fields = ("label",) if widths == {1} else tuple(f"label{index}" for index in range(*widths))
     # The prefix keeps a name such as `end` or `e1` from being read as a keyword or a number.
     return Block(name, 0, size, (Axis(fields, table, np.arange(size)),), prefix="user_")
@@ -75,11 +67,10 @@ def as_matrix(terms: Terms | Sequence[Terms] | Any, width: int) -> "csc_array[np
         row_of = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
         return coo_array((values, (row_of, columns)), shape=(len(rows), width)).tocsc()
     try:
-        matrix = csc_array(rows if issparse(rows) else np.atleast_2d(np.asarray(rows, float)), dtype=float)
+        given: Any = rows if issparse(rows) else np.atleast_2d(np.asarray(rows, float))
+        matrix: csc_array[np.float64] = csc_array(given, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise NsdpError(
-            "terms are a mapping from index to coefficient, a list of those, or a matrix"
-        ) from error
+        raise NsdpError("terms are a mapping from index to coefficient, a list of those, or a matrix") from error
     if matrix.shape[1] != width:
         raise NsdpError(f"the matrix must be {width} wide, not {matrix.shape[1]}")
     as_numbers(matrix.data, matrix.nnz, "coefficients")

@@ -67,9 +67,7 @@ class Family:
     def where(self, **words: Word) -> Ints:
         """The indices whose named fields have these words."""
         if unknown := set(words) - set(self.fields):
-            raise NotInModelError(
-                f"{self.name} has no field {min(unknown)!r}; it has {', '.join(self.fields)}"
-            )
+            raise NotInModelError(f"{self.name} has no field {min(unknown)!r}; it has {', '.join(self.fields)}")
         chosen = np.ones(len(self), bool)
         for axis in self._block.axes:
             for at, field in enumerate(axis.fields):

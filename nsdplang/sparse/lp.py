@@ -37,9 +37,7 @@ def _write_rows(stream: Sink, model: SparseModel, names: Names) -> None:
     senses = np.where(is_floor, b" >= ", np.where(lower[row] == upper[row], b" = ", b" <= "))
     sides, side_of = numbers(np.where(is_floor, lower[row], upper[row]))
     endings = np.append(np.strings.add(senses, sides[side_of]), b"")
-    openings = np.append(
-        np.strings.add(np.strings.add(b" ", names.rows[row]), np.where(is_copy, b".lo:", b":")), b""
-    )
+    openings = np.append(np.strings.add(np.strings.add(b" ", names.rows[row]), np.where(is_copy, b".lo:", b":")), b"")
 
     matrix = model.A.tocsr()[row] if ranged.any() else model.A.tocsr()
     counts = np.diff(matrix.indptr)

@@ -36,9 +36,7 @@ def write_mps(stream: Sink, model: SparseModel, names: Names, fixed: bool = Fals
         part, is_integer = slice(matrix.indptr[first], matrix.indptr[last]), model.integrality[first]
         marker = b"    MARKER    'MARKER'                 '%s'\n" if fixed else b" MARKER 'MARKER' '%s'\n"
         stream.write(marker % b"INTORG" if is_integer else b"")
-        write_lines(
-            stream, indent, (columns, owner[part]), (rows, matrix.indices[part]), (values, value_of[part])
-        )
+        write_lines(stream, indent, (columns, owner[part]), (rows, matrix.indices[part]), (values, value_of[part]))
         stream.write(marker % b"INTEND" if is_integer else b"")
 
     side = np.where(sense == 2, lower, upper)

@@ -42,12 +42,9 @@ def anonymous_names(model: SparseModel) -> Names:
     """Column k is xk and row k is rk, but for the stamp."""
     height, width = model.A.shape
     if max(height, width) > _MOST_ANONYMOUS:
-        raise NsdpError(
-            f"short names reach to {_MOST_ANONYMOUS:,} columns and rows; use free MPS with full names"
-        )
+        raise NsdpError(f"short names reach to {_MOST_ANONYMOUS:,} columns and rows; use free MPS with full names")
     columns, rows = (
-        np.strings.add(letter, np.arange(count).astype("S7"))
-        for letter, count in ((b"x", width), (b"r", height))
+        np.strings.add(letter, np.arange(count).astype("S7")) for letter, count in ((b"x", width), (b"r", height))
     )
     for block in model.column_blocks:
         if block.name == STAMP:
@@ -68,9 +65,7 @@ def _spellings(words: Sequence[Word]) -> dict[Word, str]:
     uses = dict.fromkeys([*spelling.values(), "_"], 1)
     for word in distinct:
         if word is not None and word not in spelling:
-            bare = "".join(
-                c for c in unicodedata.normalize("NFKD", str(word)) if not unicodedata.combining(c)
-            )
+            bare = "".join(c for c in unicodedata.normalize("NFKD", str(word)) if not unicodedata.combining(c))
             clean = re.sub("[^A-Za-z0-9_]+", "_", bare)[:_LONGEST_WORD] or "_"
             uses[clean] = uses.get(clean, 0) + 1
             spelling[word] = clean if uses[clean] == 1 else f"{clean}.{uses[clean]}"

@@ -1,0 +1,35 @@
+# Solution for model ce257209
+# Objective value = 3.0079999999999991e+00
+admit(video) 1
+admit(meters) 1
+distributed(video,phy) 1
+distributed(video,upf) 0
+distributed(meters,phy) 1
+distributed(meters,upf) 0
+place(video,upf,edge) 1
+place(meters,phy,edge) 0
+place(meters,upf,edge) 1
+instances(phy,du1) 1
+instances(phy,du2) 1
+instances(phy,edge) 0
+instances(upf,du1) 0
+instances(upf,du2) 0
+instances(upf,edge) 1
+share(phy,du1,0) 1
+share(phy,du2,0) 1
+share(upf,du1,0) 0
+share(upf,du2,0) 0
+share(upf,edge,0) 1
+route(video,0,phy,upf,du1,edge) 1
+route(video,0,phy,upf,du2,edge) 1
+route(video,0,upf,_,du1,edge) 0
+route(video,0,upf,_,du2,edge) 0
+route(video,0,upf,_,edge,cloud) 2
+route(meters,0,_,phy,du1,edge) 0
+route(meters,0,_,phy,du2,edge) 0
+route(meters,0,phy,upf,du1,edge) 1
+route(meters,0,phy,upf,du2,edge) 1
+route(meters,0,upf,_,du1,edge) 0
+route(meters,0,upf,_,du2,edge) 0
+route(meters,0,upf,_,edge,cloud) 2
+model(compact,e2,57209) 1
