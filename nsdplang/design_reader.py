@@ -30,9 +30,7 @@ def load_result(path: StrPath) -> Result:
     try:
         return _result(_Value(json.loads(text, object_pairs_hook=_Object)))
     except json.JSONDecodeError as error:
-        message = (
-            f"this is not a JSON design: {_syntax_problem(error)}" if text.strip() else "the file is empty"
-        )
+        message = f"this is not a JSON design: {_syntax_problem(error)}" if text.strip() else "the file is empty"
         offset, hint = error.pos, "`nsdp solve SPEC -o DESIGN.json` writes one"
     except _Fault as fault:
         message, offset, hint = fault.message, _find(text, fault.trail), fault.hint
@@ -116,9 +114,7 @@ def _result(document: _Value) -> Result:
     fields = document.record()
     if "format" in fields and fields["format"].text() != FORMAT:
         newer = fields["format"].raw.startswith("nsdp-design/")
-        fields["format"].fail(
-            f'must be "{FORMAT}"', "a later nsdplang may have written it" if newer else None
-        )
+        fields["format"].fail(f'must be "{FORMAT}"', "a later nsdplang may have written it" if newer else None)
     status = fields["status"].text() if "status" in fields else "feasible"
     if status not in get_args(Status):
         fields["status"].fail("must be optimal, feasible, infeasible or unknown")

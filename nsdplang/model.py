@@ -43,9 +43,7 @@ class Model:
     a new one, in which existing columns and rows keep their indices.
     """
 
-    def __init__(
-        self, source: Formulation, formulation: str, sparse: SparseModel, edited: bool = False
-    ) -> None:
+    def __init__(self, source: Formulation, formulation: str, sparse: SparseModel, edited: bool = False) -> None:
         self._source = source
         self.edited = edited  # its costs are then the objective, and no longer the spec's
         self.spec: Spec = source.problem.spec
@@ -78,9 +76,7 @@ class Model:
 
         return milp_arguments(self.sparse)
 
-    def write(
-        self, target: StrPath | BinaryIO, format: str | None = None, *, anonymous: bool = False
-    ) -> None:
+    def write(self, target: StrPath | BinaryIO, format: str | None = None, *, anonymous: bool = False) -> None:
         """Write "mps", "fixed-mps", "lp" or "npz"; by default what the name ends in, with or without .gz."""
         source = os.path.basename(self.spec.file or "a spec")
         comments = [f"Made by nsdplang from {source}", f"formulation {self.formulation}"]
@@ -100,14 +96,10 @@ class Model:
         if point.shape != self.c.shape or not np.isfinite(point).all():
             raise DesignError(f"a solution is {len(self.c)} finite numbers, one for each column")
         for column in checks.fractional(self.sparse, point)[:1]:
-            raise DesignError(
-                f"the solution is fractional: {self.columns.meaning(column)} is {point[column]:.6g}"
-            )
+            raise DesignError(f"the solution is fractional: {self.columns.meaning(column)} is {point[column]:.6g}")
         point = checks.rounded(self.sparse, point)
         for column in checks.outside_bounds(self.sparse, point)[:1]:
-            raise DesignError(
-                f"the solution has {self.columns.meaning(column)} out of bounds, at {point[column]:g}"
-            )
+            raise DesignError(f"the solution has {self.columns.meaning(column)} out of bounds, at {point[column]:g}")
         for row in checks.broken_rows(self.sparse, point)[:1]:
             raise DesignError(f"the solution breaks the row {self.rows.meaning(row)}")
         design = self._source.decode(point)
@@ -129,9 +121,7 @@ class Model:
             else None
         )
         if x is None:
-            raise DesignError(
-                "the design meets the spec, but not the rows or bounds that were added to the model"
-            )
+            raise DesignError("the design meets the spec, but not the rows or bounds that were added to the model")
         return x
 
     def add_columns(
@@ -152,9 +142,7 @@ class Model:
         if entries is not None and entries.shape[1] != size:
             raise NsdpError(f"terms must have an entry for each of the {size} new columns")
         limits, costs = as_limits(lower, upper, size), as_numbers(cost, size, "cost")
-        return self._changed(
-            editing.with_columns(self.sparse, block, *limits, costs, np.full(size, integer), entries)
-        )
+        return self._changed(editing.with_columns(self.sparse, block, *limits, costs, np.full(size, integer), entries))
 
     def add_rows(
         self,
@@ -204,7 +192,5 @@ def _stamped(sparse: SparseModel, spec: Spec, formulation: str) -> SparseModel:
         numbers.update(np.ascontiguousarray(array).data)
     words = formulation, hashlib.sha256(ascii(names).encode()).hexdigest()[:2], numbers.hexdigest()[:5]
     axes = (Axis(("formulation", "names", "numbers"), [words], np.zeros(1, np.int64)),)
-    blocks = tuple(
-        replace(block, axes=axes) if block.name == STAMP else block for block in sparse.column_blocks
-    )
+    blocks = tuple(replace(block, axes=axes) if block.name == STAMP else block for block in sparse.column_blocks)
     return replace(sparse, column_blocks=blocks)

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-RATE_UNITS = {
-    name: Fraction(1000) ** power for power, name in enumerate(["bps", "kbps", "Mbps", "Gbps", "Tbps"])
-}
+RATE_UNITS = {name: Fraction(1000) ** power for power, name in enumerate(["bps", "kbps", "Mbps", "Gbps", "Tbps"])}
 TIME_UNITS = {name: Fraction(1000) ** (power - 3) for power, name in enumerate(["ns", "us", "ms", "s"])}
 
 

@@ -13,6 +13,6 @@ power = {
     for (function, node), column in model.columns["instances"].items()
     if spec.node[node].kind == "access"
 }
-for budget in (2500, 600, 400):
+for budget in (600, 400):
     result = nsdplang.solve(model.add_rows("site_power", power, upper=budget))
     print(f"{budget} W: {result.status}, objective {result.objective}")

@@ -28,16 +28,12 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_formulation(parser: argparse.ArgumentParser, default: str | None = "compact") -> None:
-    parser.add_argument(
-        "--formulation", choices=["compact", "paper"], default=default, help="default: compact"
-    )
+    parser.add_argument("--formulation", choices=["compact", "paper"], default=default, help="default: compact")
 
 
 def add_solving(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=non_negative, metavar="S", help="seconds of wall time")
-    parser.add_argument(
-        "--solver", default="scipy", metavar="NAME", help="see `nsdp solvers` (default: scipy)"
-    )
+    parser.add_argument("--solver", default="scipy", metavar="NAME", help="see `nsdp solvers` (default: scipy)")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="threads for each solver run")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (default: 0)")
     parser.add_argument(
@@ -51,12 +47,8 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--gap", type=non_negative, default=0.0, metavar="G", help="stop at this relative gap"
-    )
-    parser.add_argument(
-        "--method", choices=["auto", "direct"], help="default: auto, or direct with --formulation"
-    )
+    parser.add_argument("--gap", type=non_negative, default=0.0, metavar="G", help="stop at this relative gap")
+    parser.add_argument("--method", choices=["auto", "direct"], help="default: auto, or direct with --formulation")
     add_formulation(parser, default=None)
 
 

@@ -28,9 +28,7 @@ def run(args: argparse.Namespace) -> int:
     sizes = {"nodes": len(spec.nodes), "arcs": len(spec.arcs), "slices": len(spec.slices)}
     sizes["demands"] = sum(len(item.demands) for item in spec.slices)
     if args.json:
-        arguments.print_json(
-            {**sizes, "diagnostics": [found.to_dict() for found in (*spec.warnings, *causes)]}
-        )
+        arguments.print_json({**sizes, "diagnostics": [found.to_dict() for found in (*spec.warnings, *causes)]})
         return DONE
     for found in (*spec.warnings, *causes):
         print(found, file=sys.stderr)

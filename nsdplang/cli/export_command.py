@@ -25,12 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=FORMATS, help="default: from the name, or mps")
     parser.add_argument("--anonymous", action="store_true", help="short names: x0, x1, r0, ...")
     parser.add_argument("--names", metavar="TABLE.csv", help="write the readable name of each short one")
-    parser.add_argument(
-        "--start", metavar="DESIGN.json", help="write this design as a start file, not the model"
-    )
-    parser.add_argument(
-        "--for", dest="reader", choices=START_SOLVERS, help="the solver that is to read the start"
-    )
+    parser.add_argument("--start", metavar="DESIGN.json", help="write this design as a start file, not the model")
+    parser.add_argument("--for", dest="reader", choices=START_SOLVERS, help="the solver that is to read the start")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -54,10 +50,6 @@ def run(args: argparse.Namespace) -> int:
         write_name_table(model.sparse, args.names)
     if args.output != "-":
         rows, columns = model.A.shape
-        size = (
-            f"{columns:,} values"
-            if args.start
-            else f"{rows:,} rows, {columns:,} columns, {model.A.nnz:,} nonzeros"
-        )
+        size = f"{columns:,} values" if args.start else f"{rows:,} rows, {columns:,} columns, {model.A.nnz:,} nonzeros"
         print(f"wrote {args.output}: {size}", file=sys.stderr)
     return DONE

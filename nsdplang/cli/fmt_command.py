@@ -12,9 +12,7 @@ from nsdplang.text import decode, read_bytes
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="files to rewrite in place, as UTF-8")
-    parser.add_argument(
-        "--check", action="store_true", help="change nothing; exit with 1 if a file would change"
-    )
+    parser.add_argument("--check", action="store_true", help="change nothing; exit with 1 if a file would change")
 
 
 def run(args: argparse.Namespace) -> int:

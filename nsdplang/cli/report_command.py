@@ -12,9 +12,7 @@ from nsdplang.views.terminal import print_status
 
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_spec(parser)
-    parser.add_argument(
-        "design", nargs="?", metavar="DESIGN.json", help="a saved design (default: solve now)"
-    )
+    parser.add_argument("design", nargs="?", metavar="DESIGN.json", help="a saved design (default: solve now)")
     parser.add_argument(
         "-o",
         "--output",

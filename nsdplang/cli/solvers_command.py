@@ -23,8 +23,5 @@ def run(args: argparse.Namespace) -> int:
         arguments.print_json({"solvers": solvers})
     else:
         for solver in solvers:
-            print(
-                f"{solver['name']:<8}"
-                + ("installed" if solver["installed"] else f"missing: {solver['remedy']}")
-            )
+            print(f"{solver['name']:<8}" + ("installed" if solver["installed"] else f"missing: {solver['remedy']}"))
     return DONE

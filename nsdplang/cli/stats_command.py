@@ -32,4 +32,4 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _range(ends: Any) -> str:
-    return " to ".join(dict.fromkeys(f"{end:.3g}" for end in ends)) if ends else "-"
+    return " to ".join(dict.fromkeys(f"{end:.6g}" for end in ends)) if ends else "-"

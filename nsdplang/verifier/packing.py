@@ -82,9 +82,7 @@ def check_capacity(spec: Spec, use: NodeUse) -> Iterator[Violation]:
                 yield Violation("node_capacity", message, node.span_of(resource))
 
 
-def _slice_loads(
-    spec: Spec, item: Slice, here: Mapping[str, str | None]
-) -> Iterator[tuple[str, str, Fraction]]:
+def _slice_loads(spec: Spec, item: Slice, here: Mapping[str, str | None]) -> Iterator[tuple[str, str, Fraction]]:
     sent: dict[str, Fraction] = defaultdict(Fraction)
     for demand in item.demands:
         sent[demand.origin] += demand.rate
@@ -106,9 +104,7 @@ def _title(index: int, nf: NetworkFunction) -> str:
     return f"network function {index + 1} on {nf.node}"
 
 
-def _instances(
-    spec: Spec, index: int, nf: NetworkFunction, loads: Mapping[str, Fraction]
-) -> Iterator[Violation]:
+def _instances(spec: Spec, index: int, nf: NetworkFunction, loads: Mapping[str, Fraction]) -> Iterator[Violation]:
     if nf.node not in spec.node:
         yield Violation("packing", f"{_title(index, nf)} stands on no node of the spec")
     for function, count in nf.instances.items():
@@ -120,9 +116,7 @@ def _instances(
         count = nf.instances.get(function, 0)
         if 0 <= count < ceil(load):
             shown = f"just over {count}" if show_number(load) == str(count) else show_number(load)
-            message = (
-                f"{_title(index, nf)} has {count} of {function}, but a load of {shown} needs {ceil(load)}"
-            )
+            message = f"{_title(index, nf)} has {count} of {function}, but a load of {shown} needs {ceil(load)}"
             yield Violation("instances", message, spec.function[function].span_of("capacity"))
 
 
@@ -166,8 +160,7 @@ def _isolation(spec: Spec, design: Design) -> Iterator[Violation]:
                 if ours and theirs and frozenset((one, other)) not in reported:
                     reported.add(frozenset((one, other)))
                     message = (
-                        f"{_title(index, nf)} holds {ours[0]} of {one} with {theirs[0]} of {other}, "
-                        "which are isolated"
+                        f"{_title(index, nf)} holds {ours[0]} of {one} with {theirs[0]} of {other}, which are isolated"
                     )
                     yield Violation("isolation", message, rule.span)
 
@@ -183,7 +176,5 @@ def _groups(spec: Spec, positions: Positions, homes: Mapping[Copy, list[int]]) -
         for function, names in holders.items():
             if len(names) > 1:
                 one, other, *_ = names.values()
-                message = (
-                    f"{one} and {other} of group {group.name} hold {function} in different network functions"
-                )
+                message = f"{one} and {other} of group {group.name} hold {function} in different network functions"
                 yield Violation("group", message, group.span)

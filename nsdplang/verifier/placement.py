@@ -87,9 +87,7 @@ def _read_slice(
             problems.append(f"places {function} nowhere")
         else:
             other = f", or at every origin ({', '.join(origins)})" if function in item.chain else ""
-            problems.append(
-                f"places {function} on {', '.join(nodes)}; it belongs on one core or app node{other}"
-            )
+            problems.append(f"places {function} on {', '.join(nodes)}; it belongs on one core or app node{other}")
     faults.extend(Violation("placement", f"slice {item.name} {problem}", item.span) for problem in problems)
     return positions
 

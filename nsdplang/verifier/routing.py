@@ -27,17 +27,14 @@ class Traffic:
         self._carried: dict[int, dict[int, int]] = defaultdict(lambda: defaultdict(int))  # denominator, arc
         self.paths: dict[str, dict[FlowKey, tuple[int, ...]]] = {}
         self.latencies = {
-            name: self._follow(spec.slice[name], design.slices[name].routes, here)
-            for name, here in positions.items()
+            name: self._follow(spec.slice[name], design.slices[name].routes, here) for name, here in positions.items()
         }
         self.hops = sum(sum(map(len, paths.values())) for paths in self.paths.values())
         self.arc_use = self._totals()
         faults.extend(self._bandwidths())
         faults.extend(self._kept_routes())
 
-    def _follow(
-        self, item: Slice, routes: Sequence[Route], here: Mapping[str, str | None]
-    ) -> tuple[Fraction, ...]:
+    def _follow(self, item: Slice, routes: Sequence[Route], here: Mapping[str, str | None]) -> tuple[Fraction, ...]:
         legs = legs_of(self._spec, item)
         limits = {
             ends: (self._whole_ticks(leg.connection.max_delay), leg.connection)
@@ -75,9 +72,7 @@ class Traffic:
         self._faults.extend(_latencies(item, seconds))
         return seconds
 
-    def _one_route_a_flow(
-        self, item: Slice, keys: list[FlowKey], routes: Sequence[Route]
-    ) -> dict[FlowKey, Route]:
+    def _one_route_a_flow(self, item: Slice, keys: list[FlowKey], routes: Sequence[Route]) -> dict[FlowKey, Route]:
         wanted = set(keys)
         found: dict[FlowKey, Route] = {}
         for route in routes:
@@ -116,9 +111,7 @@ class Traffic:
             self._bad_route(item, key, f"takes {link} from {source} to {target}, which the spec lacks")
             return None
 
-    def _check_ends(
-        self, item: Slice, key: FlowKey, path: Sequence[str], here: Mapping[str, str | None]
-    ) -> None:
+    def _check_ends(self, item: Slice, key: FlowKey, path: Sequence[str], here: Mapping[str, str | None]) -> None:
         number, source, target = key
         origin = goal = None
         if number is not None:

@@ -51,9 +51,7 @@ def total_up(
 ) -> Usage:
     running = [(nf.node, sum(map(int, nf.instances.values()))) for nf in design.network_functions]
     instances = sum(count for _, count in running)
-    distributed = sum(
-        count for node, count in running if node in spec.node and spec.node[node].kind == "access"
-    )
+    distributed = sum(count for node, count in running if node in spec.node and spec.node[node].kind == "access")
     active = {node for node, count in running if count}
     for name, here in positions.items():
         for position in set(here.values()):
@@ -70,11 +68,7 @@ def total_up(
         for node in spec.nodes
     }
     cost = _total(
-        [
-            price * use[node.name].get(resource, _ZERO)
-            for node in spec.nodes
-            for resource, price in node.prices.items()
-        ]
+        [price * use[node.name].get(resource, _ZERO) for node in spec.nodes for resource, price in node.prices.items()]
     )
     peak = max(filter(None, arc_load), default=_ZERO)
     moved = moves(spec, positions)

@@ -44,9 +44,7 @@ class _Drawing:
     def svg(self, slices: bool) -> Markup:
         spec = self.view.spec
         room = self._room(self.points, (arc for arc, rate in enumerate(self.view.usage.arc_use) if rate))
-        by_rank = sorted(
-            self.points, key=lambda n: (spec.node[n].kind == "access", -self.view.usage.node_load[n])
-        )
+        by_rank = sorted(self.points, key=lambda n: (spec.node[n].kind == "access", -self.view.usage.node_load[n]))
         names = [self._name(name, room, with_load=True) for name in by_rank]
         network = tag("g.network", self._links(), map(self._node, spec.node), names)
         layers = [self._slice(*pair) for pair in enumerate(self.view.admitted)] if slices else []
@@ -99,9 +97,7 @@ class _Drawing:
         kind, grade = self.view.spec.node[name].kind, grade_of(self.view.usage.node_load[name])
         title = tag("title", f"{name} ({kind}): {self.view.resources(name) or 'no resources'}")
         shape = _shape(kind, self.points[name], fill or ("#fff" if grade is UNUSED else grade.colour))
-        return tag(
-            "g.host" if fill == CHOSEN else "g.transit" if fill else "g.node", title, shape, data_node=name
-        )
+        return tag("g.host" if fill == CHOSEN else "g.transit" if fill else "g.node", title, shape, data_node=name)
 
     def _name(self, name: str, room: Room, with_load: bool = False) -> Markup | None:
         """None where there is no room, which leaves the name to the node's tooltip."""
@@ -190,9 +186,7 @@ def _shape(kind: NodeKind, at: complex, fill: str) -> Markup:
 
 def _line(name: str, outline: str, grade: Grade, title: Markup | None = None) -> Markup:
     colour, width, dashes = grade[1:]
-    return tag(
-        name, title, d=outline, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dashes
-    )
+    return tag(name, title, d=outline, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dashes)
 
 
 def _text(content: str, at: complex, anchor: str, **more: str | float | None) -> Markup:

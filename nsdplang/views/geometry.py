@@ -113,9 +113,7 @@ class Room:
 
     def _cells(self, box: Box) -> NDArray[np.int16]:
         low, high = ((corner - self._corner) / _CELL for corner in box.corners)
-        return self._cost[
-            max(0, round(low.real)) : round(high.real), max(0, round(low.imag)) : round(high.imag)
-        ]
+        return self._cost[max(0, round(low.real)) : round(high.real), max(0, round(low.imag)) : round(high.imag)]
 
 
 def clipped(name: str, most: int = _LONGEST_NAME) -> str:

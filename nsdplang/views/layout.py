@@ -106,9 +106,7 @@ def _layers(spec: Spec, neighbours: Neighbours) -> list[list[str]]:
         name = stack.pop()
         if name not in order:
             order[name] = None
-            stack += sorted((other for other in inner[name] if other not in order), key=depth.__getitem__)[
-                ::-1
-            ]
+            stack += sorted((other for other in inner[name] if other not in order), key=depth.__getitem__)[::-1]
     return [[name for name in order if depth[name] == level] for level in sorted(set(depth.values()))]
 
 
@@ -138,9 +136,7 @@ def _columns(layers: list[list[str]], neighbours: Neighbours) -> dict[str, compl
             levels = _spread([wanted[name] if number else 0 for name in layer], gap)
             level.update(zip(layer, levels, strict=True))
     step = min(250, max(140, 780 / max(1, len(layers) - 1)))
-    return {
-        name: complex(step * number, level[name]) for number, layer in enumerate(layers) for name in layer
-    }
+    return {name: complex(step * number, level[name]) for number, layer in enumerate(layers) for name in layer}
 
 
 def _rings(layers: list[list[str]], neighbours: Neighbours) -> dict[str, complex]:

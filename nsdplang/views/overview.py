@@ -82,9 +82,7 @@ class Overview:
 
     def busiest_nodes(self) -> list[str]:
         load, use = self.usage.node_load, self.usage.node_use
-        return sorted(
-            filter(load.__getitem__, load), key=lambda name: (-load[name], -sum(use[name].values()))
-        )
+        return sorted(filter(load.__getitem__, load), key=lambda name: (-load[name], -sum(use[name].values())))
 
     def busiest_arcs(self) -> list[int]:
         load, rate = self.usage.arc_load, self.usage.arc_use

@@ -129,9 +129,7 @@ def _network_functions(view: Overview) -> Markup:
 
 
 def _nodes(view: Overview) -> Markup:
-    rows = [
-        _row(name, view.resources(name), meter(view.usage.node_load[name])) for name in view.busiest_nodes()
-    ]
+    rows = [_row(name, view.resources(name), meter(view.usage.node_load[name])) for name in view.busiest_nodes()]
     return _table(["Node", "Use", "Load"], rows)
 
 

@@ -41,9 +41,7 @@ def _facts(view: Overview, item: Slice) -> str:
 def _latency(view: Overview, item: Slice) -> Content:
     latency, limit = view.latency(item), item.max_latency
     budget = ", no limit" if limit is None else f" of {show_time(limit)}"
-    return tag("p.latency", "latency ", tag("b", show_time(latency)), budget), meter(
-        latency / limit
-    ) if limit else None
+    return tag("p.latency", "latency ", tag("b", show_time(latency)), budget), meter(latency / limit) if limit else None
 
 
 def _chain(view: Overview, item: Slice, homes: Homes) -> Markup:
@@ -73,9 +71,7 @@ def _end(word: str, nodes: list[str]) -> Markup:
 def _function(view: Overview, item: Slice, function: str, homes: Homes) -> Markup:
     indices = homes[item.name, function]
     packed = [view.design.network_functions[index] for index in indices]
-    sharers = list(
-        dict.fromkeys(s for nf in packed for s, f in nf.members if f == function and s != item.name)
-    )
+    sharers = list(dict.fromkeys(s for nf in packed for s, f in nf.members if f == function and s != item.name))
     side = view.role(item, function)
     where = f"{packed[0].node} · NF {indices[0] + 1}" if len(packed) == 1 else counted(len(packed), "site")
     numbers = few([str(index + 1) for index in indices], 30)

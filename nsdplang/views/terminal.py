@@ -103,8 +103,7 @@ def _slices(view: Overview) -> Table:
             item.name,
             f"{len(distributed)}/{len(item.chain)}",
             f"{_briefly(item, distributed)} at {where}" if distributed else "-",
-            [f"{_briefly(item, functions)} at {node}" for node, functions in view.central(item).items()]
-            or "-",
+            [f"{_briefly(item, functions)} at {node}" for node, functions in view.central(item).items()] or "-",
             show_time(view.latency(item)),
             "-" if item.max_latency is None else show_time(item.max_latency),
         )

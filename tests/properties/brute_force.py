@@ -72,16 +72,12 @@ def flows_of(spec, item, where):
         elif len(planes) == 2:
             for number, demand in enumerate(item.demands):
                 u, v = where[f] or demand.origin, where[g] or demand.origin
-                flows.append(
-                    Flow(item.name, number, f, g, u, v, rate / len(item.demands), c.max_delay, False)
-                )
+                flows.append(Flow(item.name, number, f, g, u, v, rate / len(item.demands), c.max_delay, False))
     return flows
 
 
 def _options(spec, item, paths):
-    kept = next(
-        (deployed for deployed in spec.deployed if deployed.name == item.name and deployed.kept), None
-    )
+    kept = next((deployed for deployed in spec.deployed if deployed.name == item.name and deployed.kept), None)
     fixed = {(r.demand, r.source, r.target): r.arcs for r in kept.routes} if kept else {}
     if item.value is not None and not kept:
         yield None
@@ -98,8 +94,7 @@ def _options(spec, item, paths):
                 continue
             flows = flows_of(spec, item, where)
             choices = [
-                [path for path in paths(flow.start, flow.end) if _may_take(spec, flow, path, fixed)]
-                for flow in flows
+                [path for path in paths(flow.start, flow.end) if _may_take(spec, flow, path, fixed)] for flow in flows
             ]
             if all(choices):
                 yield Option(item, where, copies, flows, choices)

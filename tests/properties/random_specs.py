@@ -60,9 +60,7 @@ def small_spec(seed, what_if=True):
 
 def congested_spec(seed):
     rng = Random(seed)
-    spec = _network(
-        rng, rng.randint(2, 3), rng.randint(3, 4), 1, bandwidths=(90, 120, 150, 200, 300), mesh=0.6
-    )
+    spec = _network(rng, rng.randint(2, 3), rng.randint(3, 4), 1, bandwidths=(90, 120, 150, 200, 300), mesh=0.6)
     spec = _with_slices(rng, spec, rng.randint(2, 3), most_functions=4, most_demands=3)
     spec = _with_sharing_rules(rng, spec)
     return _with_what_ifs(rng, spec) if rng.random() < 0.4 else spec
@@ -207,9 +205,7 @@ def _with_what_ifs(rng, spec):
     names = tuple(spec.slice)
     common = (CommonSplit(_some(rng, names, least=2)),) if len(names) > 1 and rng.random() < 0.2 else ()
     rules = tuple(_placement_rule(rng, spec) for _ in range(rng.choice([0, 0, 0, 0, 1, 1, 2])))
-    weights = {
-        term: _pick(rng, 0.5, 1, 10) for term in ("max_link_load", "active_nodes") if rng.random() < 0.2
-    }
+    weights = {term: _pick(rng, 0.5, 1, 10) for term in ("max_link_load", "active_nodes") if rng.random() < 0.2}
     deployed = ()
     if rng.random() < 0.25:
         deployed = tuple(_deployed(rng, spec, spec.slice[name]) for name in _some(rng, names))

@@ -113,9 +113,7 @@ def function_misplaced(spec, design):
         for wrong in ((), ("nowhere",), (*nodes, "cloud0"), (*nodes, nodes[0])):
             yield (
                 spec,
-                with_slice(
-                    design, item.name, placement={**design.slices[item.name].placement, function: wrong}
-                ),
+                with_slice(design, item.name, placement={**design.slices[item.name].placement, function: wrong}),
             )
 
 
@@ -164,9 +162,7 @@ def subnets_split_unlike(spec, design):
 @corruption("group")
 def subnets_packed_apart(spec, design):
     members = [member for nf in design.network_functions for member in nf.members]
-    alone = tuple(
-        NetworkFunction(nf.node, (m,), nf.instances) for nf in design.network_functions for m in nf.members
-    )
+    alone = tuple(NetworkFunction(nf.node, (m,), nf.instances) for nf in design.network_functions for m in nf.members)
     for one, other in pairs(design):
         if (one, "amf") in members and (other, "amf") in members:
             yield replace(spec, groups=(Group("g", (one, other)),)), replace(design, network_functions=alone)
@@ -263,9 +259,7 @@ def flow_a_hair_too_slow(spec, design):
 @corruption("latency")
 def demand_a_hair_too_slow(spec, design):
     for item in admitted(design):
-        arcs = [
-            a for flow, path in routed_flows(design, item) if flow.is_data and not flow.demand for a in path
-        ]
+        arcs = [a for flow, path in routed_flows(design, item) if flow.is_data and not flow.demand for a in path]
         if latency := sum(spec.arcs[arc].delay for arc in arcs):
             yield with_rule(spec, item, max_latency=latency * ALMOST), design
 
@@ -320,9 +314,7 @@ def one_network_function_too_many(spec, design):
 @corruption("node_capacity")
 def node_a_hair_too_small(spec, design):
     for index, node in enumerate(spec.nodes):
-        running = [
-            pair for nf in design.network_functions if nf.node == node.name for pair in nf.instances.items()
-        ]
+        running = [pair for nf in design.network_functions if nf.node == node.name for pair in nf.instances.items()]
         for resource in spec.resources:
             if used := sum(count * spec.function[f].needs.get(resource, 0) for f, count in running):
                 smaller = replace(node, resources={**node.resources, resource: used * ALMOST})
