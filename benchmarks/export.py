@@ -1,0 +1,161 @@
+"""Compiling and writing a model, against Python modellers and the MPS writer of HiGHS, and at ten times the size.
+
+The peers are handed the finished model's coefficients, family by family, so they are spared all the work of
+deriving it from a spec. Their figures are therefore a lower bound on what a script of one's own would take.
+"""
+
+import sys
+import time
+import tracemalloc
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import highspy
+import linopy
+import numpy as np
+import pandas as pd
+import pulp
+import pyomo.environ as pyo
+import xarray as xr
+
+import nsdplang
+
+
+def seconds(work, repeats=1):
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def ours(spec, path):
+    nsdplang.compile(spec).write(path)
+
+
+def as_lists(model):
+    """Plain Python numbers, made outside the timed part."""
+    matrix = model.A.tocsr()
+    columns, values = matrix.indices.tolist(), matrix.data.tolist()
+    rows = [(columns[a:b], values[a:b]) for a, b in pairwise(matrix.indptr.tolist())]
+    limits = zip(model.row_upper.tolist(), (model.row_lower == model.row_upper).tolist(), strict=True)
+    bounds = list(zip(model.col_lower.tolist(), model.col_upper.tolist(), strict=True))
+    return bounds, model.c.tolist(), [(*row, *limit) for row, limit in zip(rows, limits, strict=True)]
+
+
+def with_pulp(lists, path):
+    bounds, costs, rows = lists
+    problem = pulp.LpProblem("slices")
+    x = [problem.add_variable(f"x{k}", *bound, "Integer") for k, bound in enumerate(bounds)]
+    problem += pulp.LpAffineExpression((x[k], cost) for k, cost in enumerate(costs) if cost)
+    for columns, values, upper, equal in rows:
+        terms = pulp.LpAffineExpression(zip([x[k] for k in columns], values, strict=True))
+        problem += pulp.LpConstraint(terms, pulp.LpConstraintEQ if equal else pulp.LpConstraintLE, rhs=upper)
+    problem.writeMPS(path)
+
+
+def with_pyomo(lists, path):
+    bounds, costs, rows = lists
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(len(bounds)), domain=pyo.Integers, bounds=lambda _, k: bounds[k])
+    model.cost = pyo.Objective(expr=pyo.quicksum(cost * model.x[k] for k, cost in enumerate(costs) if cost))
+
+    def rule(model, index):
+        columns, values, upper, equal = rows[index]
+        terms = pyo.quicksum(value * model.x[k] for k, value in zip(columns, values, strict=True))
+        return (terms == upper if equal else terms <= upper) if columns else pyo.Constraint.Skip
+
+    model.rows = pyo.Constraint(range(len(rows)), rule=rule)
+    model.write(str(path))
+
+
+def as_tables(model):
+    """Rows of like sense and length as padded arrays, the form in which linopy holds a constraint."""
+    matrix = model.A.tocsr()
+    lengths, equal = np.diff(matrix.indptr), model.row_lower == model.row_upper
+    kind = np.ceil(2 * np.log2(lengths.clip(1))) * 2 + equal
+    for own in (np.flatnonzero(kind == value) for value in np.unique(kind)):
+        offsets = np.arange(lengths[own].max())
+        used = offsets < lengths[own, None]
+        at = np.where(used, matrix.indptr[own, None] + offsets, 0)
+        sense = "=" if equal[own[0]] else "<="
+        yield (
+            np.where(used, matrix.indices[at], -1),
+            np.where(used, matrix.data[at], np.nan),
+            sense,
+            model.row_upper[own],
+        )
+
+
+def with_linopy(model, tables, path):
+    built, index = linopy.Model(), pd.RangeIndex(len(model.c), name="column")
+    lower, upper, costs = (xr.DataArray(array, [index]) for array in (model.col_lower, model.col_upper, model.c))
+    built.add_objective((costs * built.add_variables(lower, upper, name="x", integer=True)).sum())
+    for number, (columns, values, sense, limits) in enumerate(tables):
+        dims = f"row{number}", "_term"
+        terms = linopy.LinearExpression(xr.Dataset({"vars": (dims, columns), "coeffs": (dims, values)}), built)
+        built.add_constraints(terms, sense, xr.DataArray(limits, dims=dims[0]))
+    built.to_file(Path(path), progress=False)
+
+
+def peers(model):
+    lists = as_lists(model)
+    return {
+        "linopy, LP": (partial(with_linopy, model, list(as_tables(model))), "lp"),
+        "Pyomo, LP": (partial(with_pyomo, lists), "lp"),
+        "PuLP, MPS": (partial(with_pulp, lists), "mps"),
+    }
+
+
+def read(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.readModel(str(path))
+    return highs
+
+
+def check_that_the_peers_build_the_same_model(folder):
+    spec = nsdplang.generate(nodes=12, slices=3)
+    for name, (build, ending) in peers(nsdplang.compile(spec)).items():
+        build(folder / f"small.{ending}")
+        highs = read(folder / f"small.{ending}")
+        highs.run()
+        if abs(highs.getObjectiveValue() - nsdplang.solve(spec).objective) > 1e-6:
+            sys.exit(f"{name} built another model")
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main(folder):
+    check_that_the_peers_build_the_same_model(folder)
+    small, spec = (nsdplang.generate(nodes=150, slices=20, demands=demands) for demands in (40, 400))
+    model = nsdplang.compile(spec)
+    print(f"{model.A.shape[0]:,} rows, {model.A.shape[1]:,} columns, {model.A.nnz:,} nonzeros")
+    own = {ending: seconds(partial(ours, spec, folder / f"own.{ending}"), 3) for ending in ("mps", "lp")}
+    print(f"nsdplang: MPS {own['mps']:.2f} s, LP {own['lp']:.2f} s")
+    for name, (build, ending) in peers(model).items():
+        taken = seconds(partial(build, folder / f"peer.{ending}"), 3 if "linopy" in name else 1)
+        print(f"{name}: {taken:.2f} s, {taken / own[ending]:.1f} times ours")
+    highs = read(folder / "own.mps")
+    theirs, writing = (
+        seconds(partial(write, str(folder / "again.mps")), 3) for write in (highs.writeModel, model.write)
+    )
+    print(f"writing MPS: ours {writing:.2f} s, HiGHS {theirs:.2f} s, {theirs / writing:.1f} times ours")
+    works = [partial(ours, each, folder / "own.mps") for each in (small, spec)]
+    (fast, slow), (light, heavy) = [seconds(work, 3) for work in works], map(peak_bytes, works)
+    print(f"ten times the demands: {slow / fast:.1f} times the time, {heavy / light:.1f} times the memory")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch))
