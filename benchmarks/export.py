@@ -23,17 +23,19 @@ import xarray as xr
 import nsdplang
 
 
-def seconds(work, repeats=1):
+def seconds(work, path, repeats=3):
+    """The least time that the work takes to write a new file."""
     times = []
     for _ in range(repeats):
+        path.unlink(missing_ok=True)
         started = time.perf_counter()
-        work()
+        work(path)
         times.append(time.perf_counter() - started)
     return min(times)
 
 
-def ours(spec, path):
-    nsdplang.compile(spec).write(path)
+def ours(spec, path, anonymous=False):
+    nsdplang.compile(spec).write(path, anonymous=anonymous)
 
 
 def as_lists(model):
@@ -138,21 +140,22 @@ def peak_bytes(work):
 
 def main(folder):
     check_that_the_peers_build_the_same_model(folder)
-    small, spec = (nsdplang.generate(nodes=150, slices=20, demands=demands) for demands in (40, 400))
+    small, spec = (nsdplang.generate(nodes=150, slices=16, demands=demands) for demands in (32, 320))
     model = nsdplang.compile(spec)
     print(f"{model.A.shape[0]:,} rows, {model.A.shape[1]:,} columns, {model.A.nnz:,} nonzeros")
-    own = {ending: seconds(partial(ours, spec, folder / f"own.{ending}"), 3) for ending in ("mps", "lp")}
-    print(f"nsdplang: MPS {own['mps']:.2f} s, LP {own['lp']:.2f} s")
+    own = {}
+    for ending in ("mps", "lp"):
+        short, full = (seconds(partial(ours, spec, anonymous=a), folder / f"own.{ending}") for a in (True, False))
+        own[ending] = short, full
+        print(f"nsdplang, {ending.upper()}: {short:.2f} s with short names, {full:.2f} s with readable ones")
     for name, (build, ending) in peers(model).items():
-        taken = seconds(partial(build, folder / f"peer.{ending}"), 3 if "linopy" in name else 1)
-        print(f"{name}: {taken:.2f} s, {taken / own[ending]:.1f} times ours")
-    highs = read(folder / "own.mps")
-    theirs, writing = (
-        seconds(partial(write, str(folder / "again.mps")), 3) for write in (highs.writeModel, model.write)
-    )
-    print(f"writing MPS: ours {writing:.2f} s, HiGHS {theirs:.2f} s, {theirs / writing:.1f} times ours")
-    works = [partial(ours, each, folder / "own.mps") for each in (small, spec)]
-    (fast, slow), (light, heavy) = [seconds(work, 3) for work in works], map(peak_bytes, works)
+        taken = seconds(build, folder / f"peer.{ending}", 3 if "linopy" in name else 1)
+        print(f"{name}: {taken:.2f} s, {taken / own[ending][0]:.1f} and {taken / own[ending][1]:.1f} times those")
+    highs, path = read(folder / "own.mps"), folder / "again.mps"
+    theirs, writing = seconds(lambda path: highs.writeModel(str(path)), path), seconds(model.write, path)
+    print(f"writing MPS with readable names: ours {writing:.2f} s, HiGHS {theirs:.2f} s, {theirs / writing:.1f} times")
+    fast, slow = (seconds(partial(ours, each), path) for each in (small, spec))
+    light, heavy = (peak_bytes(partial(ours, each, path)) for each in (small, spec))
     print(f"ten times the demands: {slow / fast:.1f} times the time, {heavy / light:.1f} times the memory")
 
 

@@ -60,9 +60,9 @@ class Builder:
 
     def terms(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
         """Add to the matrix, broadcasting the three together and skipping absent rows and columns."""
-        row, column, value = np.broadcast_arrays(
-            np.asarray(rows, np.int32), np.asarray(columns, np.int32), np.asarray(values, np.float64)
-        )
+        shape = np.broadcast(rows, columns, values).shape
+        row, column, value = np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape)
+        row[...], column[...], value[...] = rows, columns, values
         present = (row >= 0) & (column >= 0)
         self._terms.append((row[present], column[present], value[present]))
 
@@ -101,7 +101,7 @@ def _size(axes: Sequence[Axis]) -> int:
 
 
 def _spread(size: int, *values: ArrayLike) -> tuple[Floats, ...]:
-    return tuple(np.broadcast_to(np.asarray(value, np.float64), size) for value in values)
+    return tuple(np.full(size, value, np.float64) for value in values)
 
 
 def _join(parts: Sequence[tuple[NDArray[Any], ...]], types: Sequence[type]) -> list[NDArray[Any]]:

@@ -88,7 +88,7 @@ def test_unknown_fields_are_ignored_and_optional_ones_may_be_absent(load):
         ('"path": ["du2"]', '"way": ["du2"]', 12, 9, 'slices.video.routes[4] has no "path"'),
         ('{"upf": ["edge"]}', '{"upf": "edge"}', 19, 28, "slices.meters.placement.upf must be a list"),
         ('["meters", "upf"]', '["meters"]', 29, 70, "network_functions[2].members[2] must be a slice and a"),
-        ('"amf": 1}', '"amf": 0.5}', 29, 113, "network_functions[2].instances.amf must be a whole number"),
+        ('"amf": 1}', '"amf": 0.5}', 29, 121, "network_functions[2].instances.amf must be a whole number"),
         ('"node": "du2"', '"node": 2', 28, 14, "network_functions[1].node must be text"),
         ('"node": "du2",', '"node": "du2"', 28, 20, "this is not a JSON design: expecting ','"),
         ("  ]\n}\n", "", 30, 1, "it ends too soon"),

@@ -11,7 +11,6 @@ _LEAN = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 1,
-    "mip_allow_cut_separation_at_nodes": False,
 }
 
 
