@@ -94,7 +94,7 @@ class Pooling:
             for nodes in alike.values():
                 present = of_type[possible[:, nodes[0]]]
                 loads = [members.load_at(member, nodes[0]) for member in present.tolist()]
-                among = np.ix_(present, present)
+                among = present[:, None], present
                 can_save = np.array([load.denominator > 1 for load in loads]) | self._tied[present].any(axis=1)
                 related = ~members.isolated[among] & can_save & can_save[:, None] | self._tied[among]
                 for part in components(related):
@@ -144,10 +144,11 @@ class Pooling:
         share = model.columns("share", self._numbered(sharers, len(best.savings))).reshape(len(best.savings), -1)
         model.terms(counted, share, [[-saving] for saving in best.savings.values()])
         group, inside = np.array([(g, i) for g, mask in enumerate(best.savings) for i in bits(mask)]).T
-        sharing, row_of = np.unique(inside, return_inverse=True)
-        member, node = np.meshgrid(sharers.members[sharing], sharers.nodes, indexing="ij")
-        rows = model.rows("one_group", [labels.member(member), labels.node(node)], upper=0).reshape(node.shape)
-        model.terms(rows[row_of], share[group])
+        sharing = np.bincount(inside, minlength=len(here)) > 0
+        i, at = np.nonzero(sharing[:, None] & (here != ABSENT))
+        axes = [labels.member(sharers.members[i]), labels.node(sharers.nodes[at])]
+        rows = model.rows("one_group", axes, upper=0).reshape(-1, len(sharers.nodes))
+        model.terms(rows[np.cumsum(sharing)[inside] - 1], share[group])
         model.terms(rows, here[sharing], -1)
         self._listed.append((sharers, best, share))
 

@@ -63,8 +63,9 @@ class Builder:
         shape = np.broadcast(rows, columns, values).shape
         row, column, value = np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape)
         row[...], column[...], value[...] = rows, columns, values
-        present = (row >= 0) & (column >= 0)
-        self._terms.append((row[present], column[present], value[present]))
+        present = (row | column) >= 0
+        parts = row, column, value
+        self._terms.append(tuple(part.ravel() for part in parts) if present.all() else tuple(p[present] for p in parts))
 
     def costs(self, columns: ArrayLike, values: ArrayLike) -> None:
         """Add to the costs of columns, skipping absent ones."""
@@ -82,7 +83,7 @@ class Builder:
         columns, values = _join(self._costs, [np.int64, float])
         np.add.at(cost, column_at[columns], values)
         rows, columns, values = _join(self._terms, [np.int32, np.int32, float])
-        where = row_at.astype(np.int32)[rows], column_at.astype(np.int32)[columns]
+        where = row_at.astype(np.int32).take(rows), column_at.astype(np.int32).take(columns)
         matrix = coo_array((values, where), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
         integrality = integer.astype(np.uint8)
@@ -121,7 +122,7 @@ def _gathered(parts: Sequence[Block]) -> tuple[tuple[Block, ...], Ints]:
             moved_to[part.start : part.start + part.size] = np.arange(end, end + part.size)
             end += part.size
         axes = tuple(
-            replace(axis, codes=np.concatenate([part.axes[index].codes for part in same]))
+            replace(axis, codes=np.concatenate([part.axes[index].codes for part in same])) if same[1:] else axis
             for index, axis in enumerate(same[0].axes)
         )
         blocks.append(replace(same[0], start=start, size=end - start, axes=axes))

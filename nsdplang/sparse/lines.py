@@ -15,6 +15,8 @@ Field = bytes | tuple[Texts, NDArray[Any]]  # the same on every line, or a table
 
 _CHUNK = 16384  # lines
 _AHEAD = 3  # chunks
+_SLOT_BITS = 16
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
 
 
 class Sink(Protocol):
@@ -64,11 +66,19 @@ def shortest(value: float) -> str:
 
 def numbers(values: Floats, spell: Callable[[float], str] = shortest) -> tuple[Texts, NDArray[Any]]:
     """A field for these numbers. Each distinct one is spelled once."""
-    others = np.flatnonzero(np.abs(values) != 1)  # nearly all are 1 or -1, which need no sorting
-    distinct = np.unique(values[others])
-    index = (values < 0).astype(np.int32)
-    index[others] = 2 + np.searchsorted(distinct, values[others])
-    return np.array([spell(value) for value in (1.0, -1.0, *distinct.tolist())], "S"), index
+    bits = np.ascontiguousarray(values, np.float64).view(np.uint64)
+    # Distinct values are few, so a hash table finds nearly all of them, and only those that clash are sorted.
+    slot = bits * _SCRAMBLE
+    slot >>= 64 - _SLOT_BITS
+    held = np.zeros(1 << _SLOT_BITS, np.uint64)
+    held[slot.view(np.int64)] = bits
+    is_used = held != 0
+    is_used[0] = True  # the slot of zero
+    index = (np.cumsum(is_used, dtype=np.int32) - 1).take(slot.view(np.int64))
+    clashing = np.flatnonzero(held[is_used].take(index) != bits)
+    others, which = np.unique(bits[clashing], return_inverse=True)
+    index[clashing] = np.count_nonzero(is_used) + which
+    return np.array([spell(value) for value in np.r_[held[is_used], others].view(np.float64).tolist()], "S"), index
 
 
 def words(*texts: bytes) -> Texts:

@@ -36,19 +36,19 @@ def _write_rows(stream: Sink, model: SparseModel, names: Names) -> None:
     is_floor = is_copy | (upper[row] == np.inf)
     senses = np.where(is_floor, b" >= ", np.where(lower[row] == upper[row], b" = ", b" <= "))
     sides, side_of = numbers(np.where(is_floor, lower[row], upper[row]))
-    endings = np.append(np.strings.add(senses, sides[side_of]), b"")
-    openings = np.append(np.strings.add(np.strings.add(b" ", names.rows[row]), np.where(is_copy, b".lo:", b":")), b"")
+    openings = np.strings.add(names.rows[row], np.where(is_copy, b".lo:\n", b":\n"))
+    # A row's last term is followed by its limit and by the next row's name, and any other term by a line end.
+    following = np.append(np.strings.add(b"\n ", openings[1:]), b"\n")
+    endings = np.append(np.strings.add(np.strings.add(senses, sides[side_of]), following), b"\n")
 
     matrix = model.A.tocsr()[row] if ranged.any() else model.A.tocsr()
     counts = np.diff(matrix.indptr)
     empty = matrix.indptr[:-1][counts == 0]
-    columns, values = np.insert(matrix.indices, empty, 0), np.insert(matrix.data, empty, 0)
-    ends = np.cumsum(counts.clip(1))
-    opening, ending = np.full((2, len(values)), len(row), np.int32)
-    opening[ends - counts.clip(1)] = ending[ends - 1] = np.arange(len(row))
-    opens = np.array([b"", b"\n"]), (opening < len(row)).view(np.uint8)
-    terms = numbers(values, _signed), (names.columns, columns)
-    write_lines(stream, (openings, opening), opens, *terms, (endings, ending), b"\n")
+    columns, values = (np.insert(part, empty, 0) if len(empty) else part for part in (matrix.indices, matrix.data))
+    ending = np.full(len(values), len(row), np.int32)
+    ending[np.cumsum(counts.clip(1)) - 1] = np.arange(len(row))
+    stream.write(b" " + openings[0])
+    write_lines(stream, numbers(values, _signed), (names.columns, columns), (endings, ending))
 
 
 def _signed(value: float) -> str:

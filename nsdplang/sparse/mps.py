@@ -20,7 +20,7 @@ def write_mps(stream: Sink, model: SparseModel, names: Names, fixed: bool = Fals
     indent = b"    " if fixed else b" "
     objective = f"o{names.model[1:]}".encode()
     row_names = np.append(names.rows, objective)
-    columns, rows = field(names.columns), field(row_names)
+    columns, rows = np.strings.add(indent, field(names.columns)), field(row_names)
     lower, upper = model.row_lower, model.row_upper
     sense = np.where(lower == upper, 0, np.where(upper < np.inf, 1, 2))
     stream.write((f"NAME          {names.model}\n" if fixed else f"NAME {names.model} FREE\n").encode())
@@ -36,7 +36,7 @@ def write_mps(stream: Sink, model: SparseModel, names: Names, fixed: bool = Fals
         part, is_integer = slice(matrix.indptr[first], matrix.indptr[last]), model.integrality[first]
         marker = b"    MARKER    'MARKER'                 '%s'\n" if fixed else b" MARKER 'MARKER' '%s'\n"
         stream.write(marker % b"INTORG" if is_integer else b"")
-        write_lines(stream, indent, (columns, owner[part]), (rows, matrix.indices[part]), (values, value_of[part]))
+        write_lines(stream, (columns, owner[part]), (rows, matrix.indices[part]), (values, value_of[part]))
         stream.write(marker % b"INTEND" if is_integer else b"")
 
     side = np.where(sense == 2, lower, upper)
@@ -50,13 +50,14 @@ def write_mps(stream: Sink, model: SparseModel, names: Names, fixed: bool = Fals
 
     # Readers differ on an integer column's default bounds, so both are always stated.
     bounds = np.c_[model.col_lower, model.col_upper]
-    kind = np.where(np.isinf(bounds), [1, 3], [0, 2])
-    kind[np.isinf(bounds).all(axis=1)] = 4, -1
+    kind = np.isinf(bounds) + np.array([0, 2], np.int8)
+    kind[np.isinf(model.col_lower) & np.isinf(model.col_upper)] = 4, -1
     kind[model.col_lower == model.col_upper] = 5, -1
-    kinds = np.strings.add(words(b" LO ", b" MI ", b" UP ", b" PL ", b" FR ", b" FX "), field(words(b"BND")))
-    amounts = numbers(bounds[kind >= 0], lambda value: "\n" if abs(value) == np.inf else spell(value) + "\n")
+    kinds = np.strings.add(words(b" LO ", b" MI ", b" UP ", b" PL ", b" FR ", b" FX "), b"BND   " if fixed else b"BND")
+    stated = np.flatnonzero(kind >= 0)
+    amounts = numbers(bounds.take(stated), lambda value: "\n" if abs(value) == np.inf else spell(value) + "\n")
     stream.write(b"BOUNDS\n")
-    write_lines(stream, (kinds, kind[kind >= 0]), (columns, np.nonzero(kind >= 0)[0]), amounts)
+    write_lines(stream, (kinds, kind.take(stated)), (columns, stated // 2), amounts)
     stream.write(b"ENDATA\n")
 
 

@@ -43,9 +43,7 @@ def anonymous_names(model: SparseModel) -> Names:
     height, width = model.A.shape
     if max(height, width) > _MOST_ANONYMOUS:
         raise NsdpError(f"short names reach to {_MOST_ANONYMOUS:,} columns and rows; use free MPS with full names")
-    columns, rows = (
-        np.strings.add(letter, np.arange(count).astype("S7")) for letter, count in ((b"x", width), (b"r", height))
-    )
+    columns, rows = _numbered("x", width), _numbered("r", height)
     for block in model.column_blocks:
         if block.name == STAMP:
             columns[block.start] = short_stamp(model).encode()
@@ -56,6 +54,14 @@ def short_stamp(model: SparseModel) -> str:
     """The stamp's words, run together with the first cut to its initial."""
     words = next((block.words(0) for block in model.column_blocks if block.name == STAMP), ("nsdp", "sdp"))
     return str(words[0])[0] + "".join(map(str, words[1:]))
+
+
+def _numbered(letter: str, count: int) -> Texts:
+    """Thousands are joined to units, since NumPy is slow to turn numbers into text."""
+    thousands = np.array([f"{letter}{k}" for k in range(count // 1000 + 1)], "S5")
+    names = np.strings.add(thousands[:, None], np.array([f"{k:03}" for k in range(1000)], "S3"))
+    names[0] = [f"{letter}{k}" for k in range(1000)]
+    return names.ravel()[:count]
 
 
 def _spellings(words: Sequence[Word]) -> dict[Word, str]:
