@@ -12,6 +12,7 @@ from nsdplang.solvers.protocol import Outcome
 from nsdplang.solving.engine import Engine
 from nsdplang.solving.router import Router
 from nsdplang.solving.standing import Standing
+from nsdplang.solving.whole_flows import fit_whole_flows
 from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
 
@@ -80,6 +81,7 @@ def _routing_model(problem: Problem, candidate: Candidate, routed: Bools) -> For
     model = Builder()
     placement = place(model, problem, only(problem, candidate.positions))
     routing = route(model, problem, placement, routed & candidate.admitted[[b.slice for b in problem.flows.bundles]])
+    fit_whole_flows(model, problem, routing)
     weights = problem.spec.objective
     model.costs(routing.columns, float(weights.hops) if weights.hops or weights.max_link_load else 1)
     admit = placement.admit[candidate.admitted]

@@ -1,12 +1,13 @@
-"""Looking for better designs while a slow solver works on the bound."""
+"""The second thread, which looks for better designs while a slow solver works on the bound."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
+from nsdplang.design import Design
 from nsdplang.formulation.domain import only
 from nsdplang.formulation.layout import from_design
 from nsdplang.formulation.problem import Problem
@@ -16,7 +17,8 @@ from nsdplang.solving.regions import Regions
 from nsdplang.solving.relaxation import Detail, with_legs_merged
 from nsdplang.sparse.model import Bools
 
-_PATIENCE = 5.0  # seconds that a solver runs alone: quick solves stay reproducible, and on one core
+_PATIENCE = 5.0  # seconds that the search runs alone: quick solves stay reproducible, and on one core
+_IDLE = 0.2  # seconds between looks for work
 _STEPS = 20
 _SECONDS_A_NEIGHBOURHOOD = 8.0
 _MOST_LEG_ARCS = 300_000  # past this, the solver is too slow on a neighbourhood
@@ -33,6 +35,10 @@ class Improver:
         self._random = np.random.default_rng(engine.request.seed)
         size = np.count_nonzero(problem.flows.is_leg) * len(problem.network.tail)
         self._failures = 0 if size <= _MOST_LEG_ARCS and len(problem.optional) >= _FEWEST_SLICES else _MOST_FAILURES
+        self._spare_work: list[Callable[[Engine], None]] = []
+
+    def when_idle(self, work: Callable[[Engine], None]) -> None:
+        self._spare_work.append(work)
 
     @contextmanager
     def alongside(self) -> Iterator[None]:
@@ -41,9 +47,9 @@ class Improver:
 
         def work() -> None:
             try:
-                engine.stop.wait(_PATIENCE)
-                while not engine.finished and self._turn(engine):
-                    pass
+                engine.stop.wait(_PATIENCE - engine.standing.seconds())
+                while not engine.finished:
+                    self._turn(engine)
                 self._search.hand_in()
             except Exception as error:
                 failures.append(error)
@@ -58,18 +64,30 @@ class Improver:
         if failures:
             raise failures[0]
 
-    def _turn(self, engine: Engine) -> bool:
-        """One round of whatever still pays; False if nothing does."""
+    def _turn(self, engine: Engine) -> None:
+        """One round of whatever pays best."""
+        search, design = self._search, engine.standing.design
+        if not search.has_stalled(15):
+            search.improve(_STEPS, engine.stop)
+            return
+        search.hand_in()
+        if design is not None and self._failures < _MOST_FAILURES:
+            self._free_some_slices(engine, engine.standing.design or design)
+        elif design is not None and self._spare_work:
+            self._spare_work.pop()(engine)
+        elif not search.has_stalled(150):
+            search.improve(_STEPS, engine.stop)
+        elif self._spare_work:
+            self._spare_work.pop()(engine)
+        else:
+            engine.stop.wait(_IDLE)
+
+    def _free_some_slices(self, engine: Engine, design: Design) -> None:
         standing = engine.standing
-        if not self._search.has_stalled(15) or standing.design is None or self._failures >= _MOST_FAILURES:
-            self._search.improve(_STEPS, engine.stop)
-            return not self._search.has_stalled(150)
-        self._search.hand_in()
-        before, positions = standing.objective, from_design(self._problem, standing.design).positions
+        before, positions = standing.objective, from_design(self._problem, design).positions
         free = self._random.choice(len(self._problem.optional), self._random.integers(2, 4), replace=False)
         region = np.where(
             np.isin(self._problem.members.slice, free)[:, None], self._allowed, only(self._problem, positions)
         )
         Regions(self._problem, engine, region).sweep(region, self._detail, _SECONDS_A_NEIGHBOURHOOD)
         self._failures = 0 if standing.objective < before else self._failures + 1
-        return True

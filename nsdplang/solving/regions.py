@@ -1,6 +1,8 @@
 """Searching part of the placements to the end. A region gives each member a subset of its positions."""
 
+import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import count
 
@@ -38,6 +40,25 @@ class Regions:
         self._needed = np.full(len(problem.flows.bundles), PRICED)  # the routing that some region has called for
         self.explored: list[Bools] = []
 
+    def run_by(self, engine: Engine) -> "Regions":
+        """The same search for another thread. What either learns, both know."""
+        twin = copy(self)
+        twin._engine = engine
+        return twin
+
+    def prove_by_parts(self, detail: Detail, pivot: int, last: int) -> None:
+        """Search everything with whole flows, a part for each position of the pivot.
+
+        Where links are so narrow that flows fit only if they split, this ends long before `sweep` does.
+        """
+        for position in sorted(np.flatnonzero(self._allowed[pivot]).tolist(), key=lambda at: (at == last, -at)):
+            part = split_off(self._allowed, pivot, position)
+            if not self._is_explored(part) and not self._exhaust(part, self._informed(detail), math.inf):
+                return
+            self._note(part)
+        self._standing.raise_bound(self._standing.objective)
+        self._standing.stop.set()
+
     def _around(self, positions: Ints) -> Bools:
         """Data functions stay among the positions that their slice uses, and control functions are free."""
         members, placed = self._problem.members, positions != REJECTED
@@ -62,15 +83,15 @@ class Regions:
         Each round solves again from the start, so a region that takes many is divided by the first pivot's position.
         """
         problem, standing = self._problem, self._standing
-        if any((region <= known).all() for known in self.explored):
-            return True
         give_up = standing.seconds() + seconds
         allowed = propagated(problem, region)
         prices = price_bundles(problem, allowed)
         for round in count(1):
+            if self._is_explored(region):
+                return True
             if self._engine.finished or standing.seconds() >= give_up:
                 return False
-            nearby = [known for known in self.explored if (known & allowed)[self._required].any(axis=1).all()]
+            nearby = [known for known in list(self.explored) if (known & allowed)[self._required].any(axis=1).all()]
             model = relax(problem, allowed, prices, replace(self._informed(detail), fractional=True), nearby)
             left = give_up - standing.seconds()
             outcome = self._engine.solve(model.sparse, seconds=left, cutoff=standing.cutoff(), lean=True)
@@ -104,7 +125,10 @@ class Regions:
         return replace(detail, routing=np.maximum(self._needed, detail.routing))
 
     def _note(self, region: Bools) -> None:
-        self.explored = [*(known for known in self.explored if not (known <= region).all()), region]
+        self.explored[:] = [*(known for known in list(self.explored) if not (known <= region).all()), region]
+
+    def _is_explored(self, region: Bools) -> bool:
+        return any((region <= known).all() for known in list(self.explored))
 
     def _exhaust(self, region: Bools, detail: Detail | None, give_up: float) -> bool:
         problem, standing = self._problem, self._standing
@@ -128,5 +152,5 @@ class Regions:
                 break
             detail = refine(problem, prices, detail, candidate)
             if detail is not None:
-                self._needed = np.maximum(self._needed, np.minimum(detail.routing, MERGED + problem.flows.leg_bundles))
+                self._needed[:] = np.maximum(self._needed, detail.routing.clip(max=MERGED + problem.flows.leg_bundles))
         return False

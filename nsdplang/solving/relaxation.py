@@ -15,7 +15,7 @@ from nsdplang.formulation.problem import Problem
 from nsdplang.formulation.routing import Routing
 from nsdplang.solving.pairing import ELSEWHERE, Pairing, pair_members, pair_with_terminal, require_partners
 from nsdplang.solving.prices import Price
-from nsdplang.solving.whole_flows import fitting_rows
+from nsdplang.solving.whole_flows import fit_whole_flows
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 
@@ -58,7 +58,7 @@ def relax(
         if spec.network_function_limit:
             model.terms(model.rows("active_limit", [], upper=spec.network_function_limit.count), active)
     routing = route(model, problem, placement, detail.routing != PRICED, detail.routing == MERGED, detail.fractional)
-    _fit_whole_flows(model, problem, routing)
+    fit_whole_flows(model, problem, routing)
     model.costs(routing.columns, float(spec.objective.hops))
 
     pairings = _pair_all(model, problem, placement, prices, detail)
@@ -71,18 +71,6 @@ def relax(
         outside = model.rows("unexplored", [problem.labels.number([number])], lower=1)
         model.terms(outside, placement.position[~region])
     return Formulation(model, problem, placement, packing, routing)
-
-
-def _fit_whole_flows(model: Builder, problem: Problem, routing: Routing) -> None:
-    flows, number = problem.flows, problem.labels.number
-    legs = np.flatnonzero((flows.is_leg & (flows.rate > 0))[routing.flow])
-    legs = legs[np.argsort(routing.arc[legs], kind="stable")]
-    arcs, first = np.unique(routing.arc[legs], return_index=True)
-    for arc, own in zip(arcs, np.split(legs, first[1:]), strict=False):
-        rates, kind = np.unique(flows.rate[routing.flow[own]], return_inverse=True)
-        weights, limits = fitting_rows(rates, float(problem.network.bandwidth[arc]))
-        rows = model.rows("whole_flows", [number(model.row_count + np.arange(len(limits)))], upper=limits)
-        model.terms(rows[:, None], routing.columns[own], weights[:, kind])
 
 
 def _limit_total_delay(model: Builder, problem: Problem, detail: Detail, routing: Routing) -> None:

@@ -46,8 +46,15 @@ class _Stages:
         self._regions = Regions(problem, engine, allowed)
 
     def run(self) -> None:
-        problem, engine = self._problem, self._engine
         self._search.construct()
+        with self._improver.alongside():
+            self._prove()
+        while self._standing.time_left() < np.inf and not self._engine.finished and not self._search.has_stalled(150):
+            self._search.improve(1)
+        self._search.hand_in()
+
+    def _prove(self) -> None:
+        problem, engine = self._problem, self._engine
         detail: Detail | None = self._first
         has_explored = False
         while detail is not None and not engine.finished:
@@ -60,26 +67,21 @@ class _Stages:
                 has_explored = True
                 self._explore(detail, candidate)
         if detail is None and not engine.finished:
-            with self._improver.alongside():
-                solve_directly(compact(problem, self._allowed), engine)
-        while self._standing.time_left() < np.inf and not engine.finished and not self._search.has_stalled(150):
-            self._search.improve(1)
-        self._search.hand_in()
+            solve_directly(compact(problem, self._allowed), engine)
 
     def _solve(self, detail: Detail) -> Candidate | None:
         """Raise the bound. Returns the relaxation's solution, if it may lead to a better design."""
         if self._engine.finished:
             return None
         model = self._relax(detail)
-        with self._improver.alongside():
-            if detail is self._first and model.sparse.A.nnz > _LARGE:
-                coarse = self._relax(replace(detail, pricing=np.full_like(detail.pricing, IGNORED), coarse=True))
-                self._engine.prove(coarse.sparse, seconds=min(_COARSE_SECONDS, self._standing.time_left() / 2))
-            outcome = self._engine.prove(model.sparse, seconds=_SHARE * self._standing.time_left(), lean=True)
+        if detail is self._first and model.sparse.A.nnz > _LARGE:
+            coarse = self._relax(replace(detail, pricing=np.full_like(detail.pricing, IGNORED), coarse=True))
+            self._engine.prove(coarse.sparse, seconds=min(_COARSE_SECONDS, self._standing.time_left() / 2))
+        outcome = self._engine.prove(model.sparse, seconds=_SHARE * self._standing.time_left(), lean=True)
         return candidate_of(model, outcome, self._standing)
 
     def _relax(self, detail: Detail) -> Formulation:
-        return relax(self._problem, self._allowed, self._prices, detail, self._regions.explored)
+        return relax(self._problem, self._allowed, self._prices, detail, list(self._regions.explored))
 
     def _explore(self, detail: Detail, priced: Candidate) -> None:
         """Let flows split, so that the solver branches on placement alone, and search near each answer exactly.
@@ -91,11 +93,11 @@ class _Stages:
         heaviest = [index for index in np.argsort(-traffic, kind="stable") if not problem.optional[index]]
         pivots = [int(last) for index in heaviest[:_MOST_PIVOTS] for last in problem.members.chains[index][-1:]]
         if pivots:  # a good design first, since its cutoff makes the whole search much quicker
-            with self._improver.alongside():
-                regions.sweep(split_off(self._allowed, pivots[0], priced.positions[pivots[0]]), detail, _FIRST_SECONDS)
+            first = priced.positions[pivots[0]]
+            self._improver.when_idle(lambda engine: regions.run_by(engine).prove_by_parts(detail, pivots[0], first))
+            regions.sweep(split_off(self._allowed, pivots[0], first), detail, _FIRST_SECONDS)
         best = self._solve(replace(detail, fractional=True))
         if best is not None:
-            with self._improver.alongside():
-                regions.settle(best, detail)
-                if pivots and regions.divide(self._allowed, detail, _EXPLORING_SECONDS, pivots, best):
-                    self._standing.raise_bound(self._standing.objective)
+            regions.settle(best, detail)
+            if pivots and regions.divide(self._allowed, detail, _EXPLORING_SECONDS, pivots, best):
+                self._standing.raise_bound(self._standing.objective)

@@ -7,11 +7,26 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from nsdplang.formulation.network import LEEWAY
+from nsdplang.formulation.problem import Problem
+from nsdplang.formulation.routing import Routing
+from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Floats
 
 _MOST_RATES_FOR_HULL = 5
 _MOST_FLOWS = 10  # with more of the lightest flows to an arc, rounding hardly matters
 _MOST_ROWS = 8
+
+
+def fit_whole_flows(model: Builder, problem: Problem, routing: Routing) -> None:
+    flows, number = problem.flows, problem.labels.number
+    legs = np.flatnonzero((flows.is_leg & (flows.rate > 0))[routing.flow])
+    legs = legs[np.argsort(routing.arc[legs], kind="stable")]
+    arcs, first = np.unique(routing.arc[legs], return_index=True)
+    for arc, own in zip(arcs, np.split(legs, first[1:]), strict=False):
+        rates, kind = np.unique(flows.rate[routing.flow[own]], return_inverse=True)
+        weights, limits = fitting_rows(rates, float(problem.network.bandwidth[arc]))
+        rows = model.rows("whole_flows", [number(model.row_count + np.arange(len(limits)))], upper=limits)
+        model.terms(rows[:, None], routing.columns[own], weights[:, kind])
 
 
 def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:

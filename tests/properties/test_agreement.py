@@ -1,9 +1,11 @@
 """Every way of solving a spec reaches the same optimum."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import nsdplang
+from nsdplang.solving import improver, staged
+from nsdplang.solving.regions import Regions
 from nsdplang.verifier import certify
 from tests.properties.brute_force import brute_force
 from tests.properties.random_specs import congested_spec, seeds, small_spec
@@ -50,3 +52,22 @@ def test_both_formulations_and_the_staged_method_match_brute_force(seed):
 def test_staged_and_direct_agree_where_bandwidth_is_tight(seed):
     spec = congested_spec(seed)
     assert proved_optimum(spec, method="auto") == near(proved_optimum(spec, method="direct"))
+
+
+def only_by_parts(stages):
+    """The second thread's proof, with no help from the first."""
+    pivot = stages._problem.members.chains[0][-1]
+    Regions(stages._problem, stages._engine, stages._allowed).prove_by_parts(stages._first, pivot, last=0)
+
+
+@settings(max_examples=8)
+@given(seeds)
+def test_the_second_thread_keeps_the_optimum_and_can_prove_it_alone(seed):
+    spec = congested_spec(seed)
+    assume(spec.slices[0].value is None)
+    optimum = near(proved_optimum(spec, method="direct"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(improver, "_PATIENCE", 0)
+        assert proved_optimum(spec) == optimum
+        patch.setattr(staged._Stages, "run", only_by_parts)
+        assert proved_optimum(spec) == optimum
