@@ -44,7 +44,9 @@ def _write_rows(stream: Sink, model: SparseModel, names: Names) -> None:
     matrix = model.A.tocsr()[row] if ranged.any() else model.A.tocsr()
     counts = np.diff(matrix.indptr)
     empty = matrix.indptr[:-1][counts == 0]
-    columns, values = (np.insert(part, empty, 0) if len(empty) else part for part in (matrix.indices, matrix.data))
+    columns, values = matrix.indices, matrix.data
+    if len(empty):
+        columns, values = np.insert(columns, empty, 0), np.insert(values, empty, 0)
     ending = np.full(len(values), len(row), np.int32)
     ending[np.cumsum(counts.clip(1)) - 1] = np.arange(len(row))
     stream.write(b" " + openings[0])
