@@ -4,12 +4,16 @@ import argparse
 import json
 import math
 import sys
+import threading
 import time
 from typing import Any
 
+from nsdplang.cli import OutOfTime
 from nsdplang.errors import NsdpError
 from nsdplang.language import load
 from nsdplang.spec import Spec
+
+_LEAST_READING = 0.8  # seconds, so that even a limit of 0 shows a small spec's errors
 
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +58,7 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 def read_spec(args: argparse.Namespace) -> Spec:
     """Load the command's spec and show its warnings on standard error."""
-    spec = load(args.spec, params=dict(args.set))
+    spec = load(args.spec, params=dict(args.set)) if getattr(args, "time_limit", None) is None else _load_in_time(args)
     for warning in spec.warnings:
         print(warning, file=sys.stderr)
     return spec
@@ -99,6 +103,25 @@ def non_negative(text: str) -> float:
     if not 0 <= value < math.inf:
         raise argparse.ArgumentTypeError(f"expected a number that is 0 or more, not {text!r}")
     return value
+
+
+def _load_in_time(args: argparse.Namespace) -> Spec:
+    read: list[Spec | Exception] = []
+
+    def work() -> None:
+        try:
+            read.append(load(args.spec, params=dict(args.set)))
+        except Exception as error:
+            read.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join(min(max(time_left(args) or 0, _LEAST_READING), threading.TIMEOUT_MAX))
+    if not read:
+        raise OutOfTime("reached the time limit while reading the spec")
+    if isinstance(read[0], Exception):
+        raise read[0]
+    return read[0]
 
 
 def _typed(text: str) -> str | int | float | bool:

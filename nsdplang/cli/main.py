@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from nsdplang import __version__
-from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED
+from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED, OutOfTime
 from nsdplang.diagnostics import printable
 from nsdplang.errors import DesignError, NsdpError, SpecError
 
@@ -49,6 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return VIOLATED if isinstance(error, DesignError) else BAD_INPUT
     except MemoryError:
         print("error: out of memory", file=sys.stderr)
+        return STOPPED
+    except OutOfTime as error:
+        print(error, file=sys.stderr)
         return STOPPED
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

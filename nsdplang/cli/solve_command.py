@@ -3,9 +3,10 @@
 import argparse
 import sys
 
-from nsdplang.cli import arguments
+from nsdplang.cli import OutOfTime, arguments
 from nsdplang.cli.results import deliver, prepare_output
-from nsdplang.design_file import load_result
+from nsdplang.design import Result
+from nsdplang.design_file import load_result, result_to_dict
 from nsdplang.diagnosis.quick import quick_causes
 from nsdplang.solvers import find_solver, warm_up
 
@@ -22,7 +23,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     prepare_output(args.output, args.spec)
-    spec = arguments.read_spec(args)
+    try:
+        spec = arguments.read_spec(args)
+    except OutOfTime as error:
+        if args.json:
+            arguments.print_json(result_to_dict(Result("unknown", reason=str(error), seconds=args.time_limit)))
+        raise
     warm_up(find_solver(args.solver), args.threads)  # the solver's process starts while this one imports
 
     from nsdplang.cli.progress import showing_progress

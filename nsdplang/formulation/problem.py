@@ -94,6 +94,17 @@ class Problem:
         scale = math.lcm(*(amount.denominator for amount in amounts))
         return math.gcd(*(int(amount * scale) for amount in amounts)) / scale
 
+    @cached_property
+    def least_objective(self) -> float:
+        """A bound that needs no solver: each function type's whole load, rounded up once, at its best price."""
+        members, total = self.members, 0.0
+        for function, fitting in enumerate(self.most_instances):
+            required = np.flatnonzero((members.function == function) & ~self.optional[members.slice])
+            if fitting.any():
+                load = sum((members.load[member] for member in required), Fraction(0))
+                total += math.ceil(load) * float(self.instance_cost[function, fitting > 0].min())
+        return total
+
     def nodes_of(self, member: int, position: int) -> list[int]:
         if position == self.distributed:
             return list(self.members.origin_loads[member])

@@ -72,6 +72,8 @@ def solve(
         else:
             problem = Problem(spec)
             standing.step = problem.objective_step
+            standing.raise_bound(problem.least_objective)
+            standing.first_bound = standing.bound
             solve_in_stages(problem, engine)
 
     return _watch(search, standing, progress)
@@ -103,7 +105,8 @@ def _watch(search: Callable[[], None], standing: Standing, progress: Callable[[P
     finally:
         standing.stop.set()
         ended.wait(_GRACE)
-    if failures and not (standing.design and standing.bound > 0 and isinstance(failures[0], NsdpError | MemoryError)):
+    got_far = standing.design is not None and standing.bound > standing.first_bound
+    if failures and not (got_far and isinstance(failures[0], NsdpError | MemoryError)):
         raise failures[0]
     if progress and not interrupted:
         progress(standing.progress())

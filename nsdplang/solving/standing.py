@@ -34,6 +34,7 @@ class Standing:
         self.design: Design | None = None
         self.objective = math.inf
         self.bound = -math.inf  # infinite once infeasibility is proved
+        self.first_bound = 0.0  # what was known before any solver ran
         self.step = 0.0  # every objective is a multiple of this
         self._started = time.monotonic()
         self._deadline = math.inf if time_limit is None else self._started + time_limit

@@ -6,6 +6,7 @@ import pty
 import signal
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
@@ -86,3 +87,24 @@ def test_a_terminal_gets_one_line_that_rewrites_itself():
     shown = os.read(ours, 65536).decode()
     assert "best 35.046   bound 35.046   gap 0.000%" in shown
     assert "\n" not in shown
+
+
+def test_the_time_limit_covers_reading_the_spec(nsdp, monkeypatch):
+    over = threading.Event()
+    monkeypatch.setattr("nsdplang.cli.arguments.load", lambda *_, **__: over.wait(60))
+    status, out, err = nsdp("solve", EXAMPLES / "first.nsdp", "--time-limit", 0, "--json")
+    over.set()
+    assert (status, json.loads(out)["status"]) == (3, "unknown")
+    assert err == "reached the time limit while reading the spec\n"
+
+
+def test_there_is_a_bound_before_any_solver_has_answered():
+    spec = nsdplang.load(EXAMPLES / "first.nsdp")
+    assert nsdplang.solve(spec, gap=0.5, solver=Unhelpful()).bound == 3  # loads of 1.52 phy and 0.608 upf
+
+
+class Unhelpful:
+    name = "unhelpful"
+
+    def solve(self, *_, **__):
+        raise AssertionError("the first design is within the gap")
