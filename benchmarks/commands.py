@@ -29,15 +29,14 @@ def start_up(folder):
 def reading(folder):
     times = {}
     for links in (10_000, 100_000):
-        nodes, rows = f"core n[0..{links}]\n", [(f"n{k}", f"n{k + 1}", k % 90 + 10) for k in range(links)]
+        nodes = f"core n[0..{links - 1}]\n"
+        rows = [(f"n{k}", f"n{(k + 1) % links}", k % 90 + 10) for k in range(links)]
         statements = "".join(f"link {a} <-> {b} {{ bandwidth = 10 Gbps, delay = {us} us }}\n" for a, b, us in rows)
         (folder / "text.nsdp").write_text(nodes + statements)
         (folder / "links.csv").write_text("from,to,delay (us)\n" + "".join("{},{},{}\n".format(*row) for row in rows))
         (folder / "table.nsdp").write_text(nodes + 'import links "links.csv"')
-        edges = "".join(f'edge [ source {k} target {k + 1} delay "{us} us" ]\n' for k, (_, _, us) in enumerate(rows))
-        (folder / "net.gml").write_text(
-            "graph [\n" + "".join(f"node [ id {k} ]\n" for k in range(links + 1)) + edges + "]"
-        )
+        edges = "".join(f'edge [ source {a[1:]} target {b[1:]} delay "{us} us" ]\n' for a, b, us in rows)
+        (folder / "net.gml").write_text("graph [\n" + "".join(f"node [ id {k} ]\n" for k in range(links)) + edges + "]")
         (folder / "topology.nsdp").write_text('import "net.gml"')
         for form in ("text", "table", "topology"):
             times.setdefault(form, []).append(seconds(*NSDP, "check", folder / f"{form}.nsdp"))
