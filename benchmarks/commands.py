@@ -45,7 +45,7 @@ def reading(folder):
 
 
 def sweeping(folder):
-    spec = nsdplang.dumps(nsdplang.generate()).replace("0.001 * hops", "omega * hops")
+    spec = nsdplang.dumps(nsdplang.generate(slices=7)).replace("0.001 * hops", "omega * hops")
     (folder / "sweep.nsdp").write_text(f"param omega = 0.001\n{spec}")
     vary = "omega=" + ",".join(f"0.00{k}" for k in range(100, 124))
     one, two = (
