@@ -49,4 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if result.status == "infeasible":
         for cause in quick_causes(spec):
             print(cause, file=sys.stderr)
-    return deliver(spec, result, args)
+    status = deliver(spec, result, args)
+    if result.status == "infeasible" and not args.json:
+        print("`nsdp explain` finds the requirements that conflict, and the smallest changes that work")
+    return status

@@ -108,3 +108,8 @@ def test_minimality_is_not_claimed_when_time_runs_out(nsdp, monkeypatch):
     status, out, _ = nsdp("explain", EXAMPLES / "overloaded.nsdp", "--time-limit", 60)
     assert (status, "not proved minimal" in out, "No fix was found" in out) == (1, True, True)
     assert nsdp("explain", EXAMPLES / "overloaded.nsdp", "--time-limit", 0)[0] == 3
+
+
+def test_an_infeasible_solve_points_to_explain(nsdp):
+    status, out, _ = nsdp("solve", EXAMPLES / "overloaded.nsdp")
+    assert (status, out.splitlines()[-1].startswith("`nsdp explain`")) == (1, True)
