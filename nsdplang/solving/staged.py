@@ -19,7 +19,10 @@ from nsdplang.solving.relaxation import IGNORED, MERGED, Detail, relax
 from nsdplang.sparse.model import Bools
 
 _MOST_DISTANCES = 4_000_000  # past this, tables of hops between all nodes cost more than they save
-_LARGE = 150_000  # nonzeros from which a relaxation may take minutes to give any bound
+_SLOW = 40_000  # nonzeros from which a relaxation may take minutes to give any bound
+_LARGE = 150_000  # and from which it is slow even without the prices between members
+_GLANCE_SECONDS = 1.5
+_UNPRICED_SECONDS = 15.0
 _COARSE_SECONDS = 60.0
 _FIRST_SECONDS = 5.0
 _EXPLORING_SECONDS = 600.0
@@ -75,10 +78,16 @@ class _Stages:
             return None
         model = self._relax(detail)
         if detail is self._first and model.sparse.A.nnz > _LARGE:
-            coarse = self._relax(replace(detail, pricing=np.full_like(detail.pricing, IGNORED), coarse=True))
-            self._engine.prove(coarse.sparse, seconds=min(_COARSE_SECONDS, self._standing.time_left() / 2))
+            self._bound_quickly(_COARSE_SECONDS, coarse=True)
+        elif detail is self._first and model.sparse.A.nnz > _SLOW:
+            self._bound_quickly(_GLANCE_SECONDS, coarse=True)
+            self._bound_quickly(_UNPRICED_SECONDS, coarse=False)
         outcome = self._engine.prove(model.sparse, seconds=_SHARE * self._standing.time_left(), lean=True)
         return candidate_of(model, outcome, self._standing)
+
+    def _bound_quickly(self, seconds: float, coarse: bool) -> None:
+        model = self._relax(replace(self._first, pricing=np.full_like(self._first.pricing, IGNORED), coarse=coarse))
+        self._engine.prove(model.sparse, seconds=min(seconds, self._standing.time_left() / 2), lean=not coarse)
 
     def _relax(self, detail: Detail) -> Formulation:
         return relax(self._problem, self._allowed, self._prices, detail, list(self._regions.explored))

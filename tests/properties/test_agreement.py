@@ -62,12 +62,13 @@ def only_by_parts(stages):
 
 @settings(max_examples=8)
 @given(seeds)
-def test_the_second_thread_keeps_the_optimum_and_can_prove_it_alone(seed):
+def test_the_steps_for_slow_solves_keep_the_optimum(seed):
     spec = congested_spec(seed)
     assume(spec.slices[0].value is None)
     optimum = near(proved_optimum(spec, method="direct"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(improver, "_PATIENCE", 0)
+        patch.setattr(staged, "_SLOW", 0)
         assert proved_optimum(spec) == optimum
         patch.setattr(staged._Stages, "run", only_by_parts)
         assert proved_optimum(spec) == optimum
