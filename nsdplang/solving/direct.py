@@ -1,5 +1,6 @@
 """The direct method: the one compiled model goes to the solver."""
 
+import math
 from contextlib import suppress
 from typing import Protocol
 
@@ -17,7 +18,9 @@ class Decodable(Protocol):
     def decode(self, x: Floats) -> Design: ...
 
 
-def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False) -> None:
+def solve_directly(
+    model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False, seconds: float = math.inf
+) -> None:
     """With `own_costs`, a design is worth what the model charges for its point, not what the spec does."""
 
     def take(outcome: Outcome) -> None:
@@ -27,4 +30,4 @@ def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None
                 engine.standing.offer(model.decode(outcome.x), objective)
 
     take(Outcome("feasible", start))
-    take(engine.prove(model.sparse, start=start, report=take))
+    take(engine.prove(model.sparse, seconds=seconds, start=start, report=take))

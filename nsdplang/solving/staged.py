@@ -24,6 +24,8 @@ _LARGE = 150_000  # and from which it is slow even without the prices between me
 _GLANCE_SECONDS = 1.5
 _UNPRICED_SECONDS = 15.0
 _COARSE_SECONDS = 60.0
+_FEW_FLOW_ARCS = 15_000
+_DIRECT_SECONDS = 0.7
 _FIRST_SECONDS = 5.0
 _EXPLORING_SECONDS = 600.0
 _MOST_PIVOTS = 3
@@ -68,6 +70,7 @@ class _Stages:
             detail = refine(problem, self._prices, detail, candidate)
             if detail is not None and (detail.routing == MERGED).any() and not has_explored:
                 has_explored = True
+                self._try_directly()
                 self._explore(detail, candidate)
         if detail is None and not engine.finished:
             solve_directly(compact(problem, self._allowed), engine)
@@ -84,6 +87,12 @@ class _Stages:
             self._bound_quickly(_UNPRICED_SECONDS, coarse=False)
         outcome = self._engine.prove(model.sparse, seconds=_SHARE * self._standing.time_left(), lean=True)
         return candidate_of(model, outcome, self._standing)
+
+    def _try_directly(self) -> None:
+        """Exploring takes seconds, and a small model sometimes falls to the solver in less."""
+        problem = self._problem
+        if not self._engine.finished and problem.flows.count * len(problem.network.tail) <= _FEW_FLOW_ARCS:
+            solve_directly(compact(problem, self._allowed), self._engine, seconds=_DIRECT_SECONDS)
 
     def _bound_quickly(self, seconds: float, coarse: bool) -> None:
         model = self._relax(replace(self._first, pricing=np.full_like(self._first.pricing, IGNORED), coarse=coarse))

@@ -51,7 +51,11 @@ def test_both_formulations_and_the_staged_method_match_brute_force(seed):
 @given(seeds)
 def test_staged_and_direct_agree_where_bandwidth_is_tight(seed):
     spec = congested_spec(seed)
-    assert proved_optimum(spec, method="auto") == near(proved_optimum(spec, method="direct"))
+    optimum = near(proved_optimum(spec, method="direct"))
+    assert proved_optimum(spec, method="auto") == optimum
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(staged, "_FEW_FLOW_ARCS", 0)  # or specs this small would never be explored
+        assert proved_optimum(spec, method="auto") == optimum
 
 
 def only_by_parts(stages):
@@ -69,6 +73,7 @@ def test_the_steps_for_slow_solves_keep_the_optimum(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(improver, "_PATIENCE", 0)
         patch.setattr(staged, "_SLOW", 0)
+        patch.setattr(staged, "_FEW_FLOW_ARCS", 0)
         assert proved_optimum(spec) == optimum
         patch.setattr(staged._Stages, "run", only_by_parts)
         assert proved_optimum(spec) == optimum
