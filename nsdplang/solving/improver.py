@@ -17,7 +17,7 @@ from nsdplang.solving.regions import Regions
 from nsdplang.solving.relaxation import Detail, with_legs_merged
 from nsdplang.sparse.model import Bools
 
-_PATIENCE = 5.0  # seconds that the search runs alone: quick solves stay reproducible, and on one core
+_PATIENCE = 5.0  # seconds that the search runs alone, so that quick solves stay on one core
 _IDLE = 0.2  # seconds between looks for work
 _STEPS = 20
 _SECONDS_A_NEIGHBOURHOOD = 8.0
