@@ -62,12 +62,12 @@ def test_each_solvers_commands_go_there_and_back(nsdp, text):
     first, second, *rest = text.split()
     if first == "import":
         (require_module if second in ("highspy", "pyscipopt") else pytest.importorskip)(second)
-    nsdp("export", "examples/metro.nsdp", "-o", "model.mps")
+    nsdp("export", "examples/first.nsdp", "-o", "model.mps")
     subprocess.run(
         [sys.executable, "-c", text] if first == "import" else [require_program(first), second, *rest], check=True
     )
-    status, out, _ = nsdp("decode", "examples/metro.nsdp", next(Path().glob("model.s*")))
-    assert (status, "objective 35.046" in out) == (0, True)
+    status, out, _ = nsdp("decode", "examples/first.nsdp", next(Path().glob("model.s*")))
+    assert (status, "objective 3.008" in out) == (0, True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
