@@ -6,6 +6,8 @@ import math
 import sys
 import threading
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from nsdplang.cli import OutOfTime
@@ -58,7 +60,9 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 def read_spec(args: argparse.Namespace) -> Spec:
     """Load the command's spec and show its warnings on standard error."""
-    spec = load(args.spec, params=dict(args.set)) if getattr(args, "time_limit", None) is None else _load_in_time(args)
+    reading = partial(load, args.spec, params=dict(args.set))
+    left = time_left(args) if "time_limit" in args else None
+    spec = reading() if left is None else _within(max(left, _LEAST_READING), reading)
     for warning in spec.warnings:
         print(warning, file=sys.stderr)
     return spec
@@ -105,18 +109,18 @@ def non_negative(text: str) -> float:
     return value
 
 
-def _load_in_time(args: argparse.Namespace) -> Spec:
+def _within(seconds: float, reading: Callable[[], Spec]) -> Spec:
     read: list[Spec | Exception] = []
 
     def work() -> None:
         try:
-            read.append(load(args.spec, params=dict(args.set)))
+            read.append(reading())
         except Exception as error:
             read.append(error)
 
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
-    thread.join(min(max(time_left(args) or 0, _LEAST_READING), threading.TIMEOUT_MAX))
+    thread.join(min(seconds, threading.TIMEOUT_MAX))
     if not read:
         raise OutOfTime("reached the time limit while reading the spec")
     if isinstance(read[0], Exception):

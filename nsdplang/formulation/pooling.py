@@ -145,7 +145,7 @@ class Pooling:
         model.terms(counted, share, [[-saving] for saving in best.savings.values()])
         group, inside = np.array([(g, i) for g, mask in enumerate(best.savings) for i in bits(mask)]).T
         sharing = np.bincount(inside, minlength=len(here)) > 0
-        i, at = np.nonzero(sharing[:, None] & (here != ABSENT))
+        i, at = np.nonzero(sharing[:, None].repeat(len(sharers.nodes), axis=1))
         axes = [labels.member(sharers.members[i]), labels.node(sharers.nodes[at])]
         rows = model.rows("one_group", axes, upper=0).reshape(-1, len(sharers.nodes))
         model.terms(rows[np.cumsum(sharing)[inside] - 1], share[group])

@@ -66,19 +66,18 @@ class Improver:
 
     def _turn(self, engine: Engine) -> None:
         """One round of whatever pays best."""
-        search, design = self._search, engine.standing.design
+        search = self._search
         if not search.has_stalled(15):
             search.improve(_STEPS, engine.stop)
             return
         search.hand_in()
+        design, is_spent = engine.standing.design, search.has_stalled(150)
         if design is not None and self._failures < _MOST_FAILURES:
-            self._free_some_slices(engine, engine.standing.design or design)
-        elif design is not None and self._spare_work:
+            self._free_some_slices(engine, design)
+        elif self._spare_work and (design is not None or is_spent):
             self._spare_work.pop()(engine)
-        elif not search.has_stalled(150):
+        elif not is_spent:
             search.improve(_STEPS, engine.stop)
-        elif self._spare_work:
-            self._spare_work.pop()(engine)
         else:
             engine.stop.wait(_IDLE)
 

@@ -80,11 +80,8 @@ class _Stages:
         if self._engine.finished:
             return None
         model = self._relax(detail)
-        if detail is self._first and model.sparse.A.nnz > _LARGE:
-            self._bound_quickly(_COARSE_SECONDS, coarse=True)
-        elif detail is self._first and model.sparse.A.nnz > _SLOW:
-            self._bound_quickly(_GLANCE_SECONDS, coarse=True)
-            self._bound_quickly(_UNPRICED_SECONDS, coarse=False)
+        if detail is self._first:
+            self._bound_first(model.sparse.A.nnz)
         outcome = self._engine.prove(model.sparse, seconds=_SHARE * self._standing.time_left(), lean=True)
         return candidate_of(model, outcome, self._standing)
 
@@ -93,6 +90,13 @@ class _Stages:
         problem = self._problem
         if not self._engine.finished and problem.flows.count * len(problem.network.tail) <= _FEW_FLOW_ARCS:
             solve_directly(compact(problem, self._allowed), self._engine, seconds=_DIRECT_SECONDS)
+
+    def _bound_first(self, nonzeros: int) -> None:
+        if nonzeros > _LARGE:
+            self._bound_quickly(_COARSE_SECONDS, coarse=True)
+        elif nonzeros > _SLOW:
+            self._bound_quickly(_GLANCE_SECONDS, coarse=True)
+            self._bound_quickly(_UNPRICED_SECONDS, coarse=False)
 
     def _bound_quickly(self, seconds: float, coarse: bool) -> None:
         model = self._relax(replace(self._first, pricing=np.full_like(self._first.pricing, IGNORED), coarse=coarse))
