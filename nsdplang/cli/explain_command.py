@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterable, Iterator
 
-from nsdplang.cli import EXIT_BY_STATUS, arguments
+from nsdplang.cli import EXIT_BY_STATUS, OutOfTime, arguments
 from nsdplang.diagnosis.explanation import Cost, Explanation, Finding, explain
 from nsdplang.diagnostics import printable, underline
 from nsdplang.units import show_number
@@ -16,7 +16,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    spec = arguments.read_spec(args)
+    try:
+        spec = arguments.read_spec(args)
+    except OutOfTime:
+        if args.json:
+            arguments.print_json(Explanation("unknown").to_dict())
+        raise
     found = explain(spec, time_limit=arguments.time_left(args), **arguments.solver_keywords(args))
     if args.json:
         arguments.print_json(found.to_dict())

@@ -89,10 +89,11 @@ def test_a_terminal_gets_one_line_that_rewrites_itself():
     assert "\n" not in shown
 
 
-def test_the_time_limit_covers_reading_the_spec(nsdp, monkeypatch):
+@pytest.mark.parametrize("command", ["solve", "explain"])
+def test_the_time_limit_covers_reading_the_spec(nsdp, monkeypatch, command):
     over = threading.Event()
     monkeypatch.setattr("nsdplang.cli.arguments.load", lambda *_, **__: over.wait(60))
-    status, out, err = nsdp("solve", EXAMPLES / "first.nsdp", "--time-limit", 0, "--json")
+    status, out, err = nsdp(command, EXAMPLES / "first.nsdp", "--time-limit", 0, "--json")
     over.set()
     assert (status, json.loads(out)["status"]) == (3, "unknown")
     assert err == "reached the time limit while reading the spec\n"
