@@ -62,12 +62,14 @@ def test_each_solvers_commands_go_there_and_back(nsdp, text):
     first, second, *rest = text.split()
     if first == "import":
         (require_module if second in ("highspy", "pyscipopt") else pytest.importorskip)(second)
-    nsdp("export", "examples/first.nsdp", "-o", "model.mps")
+    # The free edition of CPLEX refuses a model as large as metro's.
+    spec, optimum = ("examples/first.nsdp", 3.008) if second == "cplex" else ("examples/metro.nsdp", 35.046)
+    nsdp("export", spec, "-o", "model.mps")
     subprocess.run(
         [sys.executable, "-c", text] if first == "import" else [require_program(first), second, *rest], check=True
     )
-    status, out, _ = nsdp("decode", "examples/first.nsdp", next(Path().glob("model.s*")))
-    assert (status, "objective 3.008" in out) == (0, True)
+    status, out, _ = nsdp("decode", spec, next(Path().glob("model.s*")))
+    assert (status, f"objective {optimum}" in out) == (0, True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
