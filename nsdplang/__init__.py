@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
+# Jupyter asks a design to draw itself. The view is chosen here, above both, so that designs know nothing of views.
+NOTEBOOK_VIEW = "nsdplang.views.notebook:notebook_html"
+
 # Names load on first use, so that reading a spec does not wait for NumPy and SciPy.
 _HOMES = {
     "Design": "design",
-    "Diagnostic": "diagnostics",
+    "Diagnostic": "errors.diagnostics",
     "Model": "model",
     "NsdpError": "errors",
-    "Progress": "solving",
+    "Progress": "search",
     "Result": "design",
     "Spec": "spec",
     "SpecBuilder": "language.builder",
@@ -19,14 +22,14 @@ _HOMES = {
     "Violation": "verifier",
     "compile": "model",
     "dumps": "language.printer",
-    "explain": "diagnosis.explanation",
+    "explain": "explanation.api",
     "generate": "generator",
     "load": "language",
     "load_result": "design_file",
     "loads": "language",
     "replan": "deployment",
     "save_result": "design_file",
-    "solve": "solving",
+    "solve": "search",
     "sweep": "study",
     "verify": "verifier",
 }
@@ -38,10 +41,10 @@ if TYPE_CHECKING:
     from nsdplang.design import Result as Result
     from nsdplang.design_file import load_result as load_result
     from nsdplang.design_file import save_result as save_result
-    from nsdplang.diagnosis.explanation import explain as explain
-    from nsdplang.diagnostics import Diagnostic as Diagnostic
     from nsdplang.errors import NsdpError as NsdpError
     from nsdplang.errors import SpecError as SpecError
+    from nsdplang.errors.diagnostics import Diagnostic as Diagnostic
+    from nsdplang.explanation.api import explain as explain
     from nsdplang.generator import generate as generate
     from nsdplang.language import load as load
     from nsdplang.language import loads as loads
@@ -49,8 +52,8 @@ if TYPE_CHECKING:
     from nsdplang.language.printer import dumps as dumps
     from nsdplang.model import Model as Model
     from nsdplang.model import compile as compile
-    from nsdplang.solving import Progress as Progress
-    from nsdplang.solving import solve as solve
+    from nsdplang.search import Progress as Progress
+    from nsdplang.search import solve as solve
     from nsdplang.spec import Spec as Spec
     from nsdplang.study import sweep as sweep
     from nsdplang.verifier import Violation as Violation

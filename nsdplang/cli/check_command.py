@@ -4,10 +4,10 @@ import argparse
 import sys
 
 from nsdplang.cli import BAD_INPUT, DONE, arguments
-from nsdplang.diagnosis.quick import quick_causes
-from nsdplang.diagnostics import printable
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import printable
 from nsdplang.language import load
+from nsdplang.precheck.causes import quick_causes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

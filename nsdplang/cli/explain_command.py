@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterable, Iterator
 
 from nsdplang.cli import EXIT_BY_STATUS, OutOfTime, arguments
-from nsdplang.diagnosis.explanation import Cost, Explanation, Finding, explain
-from nsdplang.diagnostics import printable, underline
-from nsdplang.units import show_number
+from nsdplang.errors.diagnostics import printable, underline
+from nsdplang.explanation.api import Cost, Explanation, Finding, explain
+from nsdplang.spec.units import show_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

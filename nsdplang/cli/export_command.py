@@ -6,7 +6,7 @@ import sys
 from nsdplang.cli import DONE, arguments
 from nsdplang.design_file import load_result
 from nsdplang.errors import NsdpError
-from nsdplang.files import check_writable
+from nsdplang.files.writing import check_writable
 from nsdplang.model import compile
 from nsdplang.sparse.formats import FORMATS, format_of, write_name_table
 from nsdplang.sparse.starts import START_SOLVERS

@@ -5,9 +5,9 @@ import sys
 
 from nsdplang.cli import BAD_INPUT, DONE, VIOLATED
 from nsdplang.errors import SpecError
-from nsdplang.files import write_text
+from nsdplang.files.reading import decode, read_bytes
+from nsdplang.files.writing import write_text
 from nsdplang.language.formatter import format_text
-from nsdplang.text import decode, read_bytes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import sys
 from inspect import signature
 
 from nsdplang.cli import DONE
-from nsdplang.files import check_writable, write_text
+from nsdplang.files.writing import check_writable, write_text
 from nsdplang.generator import generate
 from nsdplang.language.printer import dumps
 

@@ -9,14 +9,14 @@ from functools import partial
 from typing import get_args
 
 from nsdplang.cli import DONE, arguments
-from nsdplang.diagnostics import printable
 from nsdplang.errors import NsdpError
-from nsdplang.files import check_writable, write_text
-from nsdplang.importers.completion import network_spec
+from nsdplang.errors.diagnostics import printable
+from nsdplang.files.writing import check_writable, write_text
 from nsdplang.importers.measures import EXAMPLE_UNITS, Dimension, split_quantity, unit_size
 from nsdplang.importers.numbers import exact
 from nsdplang.importers.published import OBJECTIVES, read_instance
-from nsdplang.importers.topology import read_topology
+from nsdplang.importers.topologies.completion import network_spec
+from nsdplang.importers.topologies.reading import read_topology
 from nsdplang.language import loads
 from nsdplang.language.printer import dumps
 from nsdplang.spec import Node, NodeKind, Spec

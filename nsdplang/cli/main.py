@@ -10,8 +10,8 @@ from importlib import import_module
 
 from nsdplang import __version__
 from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED, OutOfTime
-from nsdplang.diagnostics import printable
 from nsdplang.errors import DesignError, NsdpError, SpecError
+from nsdplang.errors.diagnostics import printable
 
 COMMANDS = {
     "check": "report a spec's errors, warnings and sizes",

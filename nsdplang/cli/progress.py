@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from nsdplang.solving import Progress
-from nsdplang.units import show_number
+from nsdplang.search import Progress
+from nsdplang.spec.units import show_number
 
 
 @contextmanager

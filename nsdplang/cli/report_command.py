@@ -4,7 +4,7 @@ import argparse
 
 from nsdplang.cli import DONE, EXIT_BY_STATUS, arguments
 from nsdplang.design_file import load_result
-from nsdplang.diagnostics import printable
+from nsdplang.errors.diagnostics import printable
 from nsdplang.views.report import report_kind, table_files, write_report
 from nsdplang.views.tables import TABLES
 from nsdplang.views.terminal import print_status
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     if args.design is not None:
         result = load_result(args.design)
     else:
-        from nsdplang.solving import solve  # only now, since a saved design needs no solver
+        from nsdplang.search import solve  # only now, since a saved design needs no solver
 
         result = solve(
             spec,

@@ -5,7 +5,7 @@ import argparse
 from nsdplang.cli import EXIT_BY_STATUS, arguments
 from nsdplang.design import Result
 from nsdplang.design_file import result_to_dict, save_result
-from nsdplang.files import check_writable
+from nsdplang.files.writing import check_writable
 from nsdplang.spec import Spec
 
 

@@ -7,7 +7,7 @@ from nsdplang.cli import OutOfTime, arguments
 from nsdplang.cli.results import deliver, prepare_output
 from nsdplang.design import Result
 from nsdplang.design_file import load_result, result_to_dict
-from nsdplang.diagnosis.quick import quick_causes
+from nsdplang.precheck.causes import quick_causes
 from nsdplang.solvers import find_solver, warm_up
 
 
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     warm_up(find_solver(args.solver), args.threads)  # the solver's process starts while this one imports
 
     from nsdplang.cli.progress import showing_progress
-    from nsdplang.solving import solve
+    from nsdplang.search import solve
 
     start = load_result(args.start).design if args.start else None
     with showing_progress(args.verbose) as progress:

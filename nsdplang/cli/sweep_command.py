@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from nsdplang.cli import BAD_INPUT, DONE, STOPPED, arguments
-from nsdplang.diagnostics import printable
 from nsdplang.errors import NsdpError
+from nsdplang.errors.diagnostics import printable
 from nsdplang.study import sweep
 from nsdplang.study.executors import LocalProcesses, dask_cluster
 from nsdplang.study.plot import check_plot, plot

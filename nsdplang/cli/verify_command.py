@@ -4,8 +4,8 @@ import argparse
 
 from nsdplang.cli import DONE, VIOLATED, arguments
 from nsdplang.design_file import load_result, terms_to_dict
-from nsdplang.diagnostics import printable, underline
-from nsdplang.units import show_number
+from nsdplang.errors.diagnostics import printable, underline
+from nsdplang.spec.units import show_number
 from nsdplang.verifier import Violation, audit
 from nsdplang.verifier.claims import check_claims
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from nsdplang.diagnostics import Diagnostic, Span
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import Diagnostic, Span
 
 MAX_ERRORS = 100
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
-from nsdplang.units import TIME_UNITS
+from nsdplang.spec.units import TIME_UNITS
 
 Dimension = Literal["rate", "time", "length"]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from nsdplang.diagnostics import Diagnostic, Span
+from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.spec import NodeKind
 
 
@@ -33,6 +33,7 @@ class DemandRecord:
     target: str | None = None
     rate: Fraction | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    downlink: Fraction | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,8 +2,8 @@
 
 from enum import Enum
 
-from nsdplang.diagnostics import Diagnostic, Severity, Span
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import Diagnostic, Severity, Span
 
 _MOST = 1000
 _SEVERITIES: dict[str, Severity] = {"E": "error", "W": "warning", "N": "note"}

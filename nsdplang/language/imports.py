@@ -76,9 +76,9 @@ def note_defaults(scope: Scope, found: Import, counts: Mapping[str, int]) -> Non
 
 def _read(path: str, what: str | None, resources: Sequence[str], options: Mapping[str, str]) -> "Imported":
     if what is None:
-        from nsdplang.importers.topology import read_topology
+        from nsdplang.importers.topologies.reading import read_topology
 
         return read_topology(path)
-    from nsdplang.importers.tables import read_table
+    from nsdplang.importers.tables.reading import read_table
 
     return read_table(path, what, resources, **options)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from nsdplang.language.values import PLAIN, RATE, TIME, Dimension
-from nsdplang.units import RATE_UNITS, TIME_UNITS
+from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
 
 
 def written_name(name: str) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from nsdplang.errors import SpecError
-from nsdplang.files import StrPath
+from nsdplang.files.reading import decode, read_text
+from nsdplang.files.writing import StrPath
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.functions import check_functions
 from nsdplang.language.imports import read_imports
@@ -18,7 +19,6 @@ from nsdplang.language.slices import SliceChecker
 from nsdplang.language.sources import CATALOGUE, Sources
 from nsdplang.language.values import PLAIN
 from nsdplang.spec import Spec
-from nsdplang.text import decode, read_text
 
 
 def load(path: StrPath, params: Mapping[str, object] | None = None) -> Spec:
@@ -78,7 +78,7 @@ def _replanned(spec: Spec, scope: Scope, sources: Sources) -> Spec:
     if statement is None:
         return spec
     from nsdplang.deployment import replan
-    from nsdplang.design_reader import load_result
+    from nsdplang.design_file.reader import load_result
 
     block = scope.block(statement, {"move_cost": PLAIN}, ["keep"])
     keep = (

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import product
 from typing import cast, get_args
 
-from nsdplang.diagnostics import Span
+from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code
 from nsdplang.language.imports import LINK_NUMBERS, Import, node_numbers, note_defaults
 from nsdplang.language.scope import NO_BLOCK, Block, Scope

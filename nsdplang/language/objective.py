@@ -3,7 +3,7 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from nsdplang.diagnostics import did_you_mean
+from nsdplang.errors.diagnostics import did_you_mean
 from nsdplang.language.codes import Code
 from nsdplang.language.scope import Scope
 from nsdplang.language.syntax import Expression, Name, Operation

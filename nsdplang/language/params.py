@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from nsdplang.diagnostics import did_you_mean
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import did_you_mean
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.literals import written_quantity
 from nsdplang.language.parser import parse

@@ -6,8 +6,8 @@ from typing import Any
 
 from lark import Lark, Transformer, UnexpectedToken
 
-from nsdplang.diagnostics import did_you_mean
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.syntax import Attribute, Name, Statement, joined

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from typing import NamedTuple
 
-from nsdplang.diagnostics import Span, did_you_mean
+from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.syntax import Attribute, Name, Reference, Statement

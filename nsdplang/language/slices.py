@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product, takewhile
 
-from nsdplang.diagnostics import Span
+from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code
 from nsdplang.language.functions import Functions, applies, check_chain, check_connections
 from nsdplang.language.imports import Import, named, note_defaults

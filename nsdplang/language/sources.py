@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nsdplang.errors import SpecError
+from nsdplang.files.reading import read_text
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.parser import parse
 from nsdplang.language.syntax import Name, Statement
-from nsdplang.text import read_text
 
 CATALOGUE = "<catalogue>"
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nsdplang.diagnostics import Span
+from nsdplang.errors.diagnostics import Span
 
 
 class Name(NamedTuple):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 
-from nsdplang.diagnostics import Span
+from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code, Findings
 
 END = "_END"

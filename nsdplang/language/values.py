@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from nsdplang.diagnostics import Span, did_you_mean
+from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.syntax import Expression
-from nsdplang.units import RATE_UNITS, TIME_UNITS
+from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
 
 Dimension = tuple[int, int]  # the powers of rate and of time
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from nsdplang.diagnostics import did_you_mean
 from nsdplang.errors import SolverError
+from nsdplang.errors.diagnostics import did_you_mean
 
 if TYPE_CHECKING:
     from nsdplang.solvers.protocol import Solver

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from nsdplang.errors import NsdpError
-from nsdplang.files import StrPath, replacing, write_text
+from nsdplang.files.writing import StrPath, replacing, write_text
 from nsdplang.sparse.lines import Sink
 from nsdplang.sparse.lp import write_lp
 from nsdplang.sparse.model import SparseModel

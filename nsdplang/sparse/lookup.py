@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsdplang.diagnostics import did_you_mean
 from nsdplang.errors import NsdpError
+from nsdplang.errors.diagnostics import did_you_mean
 from nsdplang.sparse.model import Block, Ints, Label, Word
 
 

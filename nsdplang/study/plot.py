@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from nsdplang.errors import NsdpError
-from nsdplang.files import StrPath, check_writable, replacing
+from nsdplang.files.writing import StrPath, check_writable, replacing
 from nsdplang.study.rows import Row, param_column
 
 _PANELS = {

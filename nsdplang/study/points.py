@@ -9,7 +9,7 @@ from dataclasses import MISSING, dataclass, fields, is_dataclass
 from itertools import product
 
 from nsdplang.errors import NsdpError, SpecError
-from nsdplang.files import StrPath
+from nsdplang.files.writing import StrPath
 from nsdplang.language import load
 from nsdplang.spec import Spec
 

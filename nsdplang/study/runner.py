@@ -14,8 +14,8 @@ from typing import Any
 from nsdplang.design import Result
 from nsdplang.design_file import save_result
 from nsdplang.errors import DesignError, NsdpError
-from nsdplang.files import StrPath
-from nsdplang.solving import solve
+from nsdplang.files.writing import StrPath
+from nsdplang.search import solve
 from nsdplang.spec import Spec
 from nsdplang.study.points import Point, Value, list_points
 from nsdplang.study.rows import Row, columns, figures_of, row_for

@@ -8,9 +8,9 @@ from itertools import count
 from pathlib import Path
 
 from nsdplang.errors import NsdpError
-from nsdplang.files import StrPath, check_writable, replacing, write_text
+from nsdplang.files.reading import read_bytes, read_text
+from nsdplang.files.writing import StrPath, check_writable, replacing, write_text
 from nsdplang.study.rows import RESULT_COLUMNS, Row
-from nsdplang.text import read_bytes, read_text
 
 _UNFINISHED = ("invalid", "crashed")  # tried again on every run
 

@@ -3,7 +3,7 @@
 from math import isclose
 
 from nsdplang.design import Result
-from nsdplang.units import show_number
+from nsdplang.spec.units import show_number
 from nsdplang.verifier.usage import Usage
 from nsdplang.verifier.violation import Violation
 

@@ -7,7 +7,7 @@ from math import ceil
 
 from nsdplang.design import Design, NetworkFunction
 from nsdplang.spec import Isolation, Slice, Spec
-from nsdplang.units import show_number
+from nsdplang.spec.units import show_number
 from nsdplang.verifier.placement import Positions
 from nsdplang.verifier.violation import Violation
 

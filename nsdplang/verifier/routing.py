@@ -11,7 +11,7 @@ from math import lcm
 
 from nsdplang.design import Design, Route
 from nsdplang.spec import Slice, Spec
-from nsdplang.units import show_rate, show_time
+from nsdplang.spec.units import show_rate, show_time
 from nsdplang.verifier.flows import FlowKey, describe, flow_keys, legs_of
 from nsdplang.verifier.placement import Positions
 from nsdplang.verifier.violation import Violation

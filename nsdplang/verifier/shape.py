@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from numbers import Integral
 
-from nsdplang.design import Design, NetworkFunction, Route, SliceDesign
+from nsdplang.design import Design, NetworkFunction, Purchase, Route, SliceDesign
 
 _SEQUENCES = (tuple, list)
 _LARGEST = 2**63
@@ -20,11 +20,15 @@ def malformation(design: object) -> str | None:
     for name, part in design.slices.items():
         if not (isinstance(part, SliceDesign) and _is_placement(part.placement)):
             return f"the placement of {name} must give a list of nodes for each function"
+        if not _is_hosts(part.hosts):
+            return f"the hosts of {name} must give a node for each function and site"
         if not (isinstance(part.routes, _SEQUENCES) and all(map(_is_route, part.routes))):
             return f"each route of {name} must have a demand's number, two ends and a list of nodes"
     functions = design.network_functions
     if not (isinstance(functions, _SEQUENCES) and all(map(_is_network_function, functions))):
         return "each network function must have a node, (slice, function) members and whole instance counts"
+    if not (isinstance(design.purchases, _SEQUENCES) and all(map(_is_purchase, design.purchases))):
+        return "each purchase must have a module, a whole count, and a node or the two ends of a link"
     return None
 
 
@@ -39,8 +43,31 @@ def _is_route(route: object) -> bool:
         and (route.source is None or isinstance(route.source, str))
         and (route.target is None or isinstance(route.target, str))
         and _names(route.path)
-        and (route.lanes is None or (isinstance(route.lanes, _SEQUENCES) and all(map(_whole, route.lanes))))
+        and _are_lanes(route.lanes)
+        and (route.backup is None or _names(route.backup))
+        and _are_lanes(route.backup_lanes)
     )
+
+
+def _are_lanes(lanes: object) -> bool:
+    return lanes is None or (isinstance(lanes, _SEQUENCES) and all(map(_whole, lanes)))
+
+
+def _is_hosts(hosts: object) -> bool:
+    return (
+        isinstance(hosts, Mapping)
+        and _names(list(hosts))
+        and all(isinstance(own, Mapping) and _names([*own, *own.values()]) for own in hosts.values())
+    )
+
+
+def _is_purchase(purchase: object) -> bool:
+    if not (isinstance(purchase, Purchase) and _whole(purchase.count) and _whole(purchase.lane)):
+        return False
+    ends = purchase.source, purchase.target
+    if purchase.node is None:
+        return _names((purchase.module, *ends))
+    return _names((purchase.module, purchase.node)) and ends == (None, None)
 
 
 def _is_network_function(function: object) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from nsdplang.diagnostics import Span, printable
+from nsdplang.errors.diagnostics import Span, printable
 
 Kind = Literal[
     "malformed",

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import degrees
 
 from nsdplang.spec import NodeKind, Slice
-from nsdplang.units import show_rate, show_time
+from nsdplang.spec.units import show_rate, show_time
 from nsdplang.views.geometry import AROUND, Box, Room, clipped, curves_between, text_width
 from nsdplang.views.layout import lay_out
 from nsdplang.views.markup import Markup, join, tag

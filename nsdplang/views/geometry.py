@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from nsdplang.diagnostics import printable
+from nsdplang.errors.diagnostics import printable
 
 _BENDS = (0, 22, -22, 44, -44, 70, -70, 100, -100)
 _CLEARANCE = 15

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from nsdplang.diagnostics import printable
+from nsdplang.errors.diagnostics import printable
 
 
 class Markup(str):

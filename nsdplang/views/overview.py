@@ -9,7 +9,7 @@ from math import ceil, floor
 from nsdplang.design import Design, NetworkFunction, Result, relative_gap
 from nsdplang.errors import DesignError
 from nsdplang.spec import Slice, Spec
-from nsdplang.units import show_number
+from nsdplang.spec.units import show_number
 from nsdplang.verifier import Usage, certify
 from nsdplang.verifier.claims import check_claims
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from nsdplang import __version__
 from nsdplang.deployment import changes
-from nsdplang.units import show_number, show_rate
+from nsdplang.spec.units import show_number, show_rate
 from nsdplang.views.drawing import draw
 from nsdplang.views.markup import Content, Markup, tag
 from nsdplang.views.overview import Overview, percent, show_gap, slices_in

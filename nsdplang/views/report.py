@@ -4,7 +4,7 @@ import os
 
 from nsdplang.design import Result
 from nsdplang.errors import NsdpError
-from nsdplang.files import StrPath, check_writable, write_text
+from nsdplang.files.writing import StrPath, check_writable, write_text
 from nsdplang.spec import Spec
 from nsdplang.views.drawing import draw
 from nsdplang.views.overview import overview_of

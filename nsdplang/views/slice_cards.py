@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from nsdplang.spec import Slice
-from nsdplang.units import show_rate, show_time
+from nsdplang.spec.units import show_rate, show_time
 from nsdplang.views.markup import Content, Markup, tag
 from nsdplang.views.overview import Overview, counted, few, origins_of, percent
 from nsdplang.views.palette import grade_of

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from nsdplang.deployment import changes
-from nsdplang.diagnostics import printable
-from nsdplang.units import RATE_UNITS, TIME_UNITS
+from nsdplang.errors.diagnostics import printable
+from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
 from nsdplang.views.overview import Overview
 
 Cell = str | int | Fraction | None

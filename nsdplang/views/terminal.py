@@ -12,9 +12,9 @@ from rich.text import Text
 
 from nsdplang.deployment import changes
 from nsdplang.design import Result
-from nsdplang.diagnostics import printable
+from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Slice, Spec
-from nsdplang.units import show_number, show_rate, show_time
+from nsdplang.spec.units import show_number, show_rate, show_time
 from nsdplang.views.overview import (
     Overview,
     counted,

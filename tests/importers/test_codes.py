@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from nsdplang import text
 from nsdplang.errors import SpecError
-from nsdplang.importers import workbook
-from nsdplang.importers.completion import network_spec
+from nsdplang.files import reading as text
 from nsdplang.importers.published import read_instance
-from nsdplang.importers.tables import read_table
-from nsdplang.importers.topology import read_topology
+from nsdplang.importers.tables import workbook
+from nsdplang.importers.tables.reading import read_table
+from nsdplang.importers.topologies.completion import network_spec
+from nsdplang.importers.topologies.reading import read_topology
 from tests.support import ROOT
 
 LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]><graphml>&b;</graphml>'
@@ -106,7 +106,7 @@ def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
 
 
 def test_every_code_has_a_fixture_and_a_line_in_the_manual():
-    sources = [ROOT / "nsdplang" / "text.py", *(ROOT / "nsdplang" / "importers").glob("*.py")]
+    sources = [ROOT / "nsdplang" / "files" / "reading.py", *(ROOT / "nsdplang" / "importers").rglob("*.py")]
     used = {code for path in sources for code in re.findall(r'"([EWN]5\d\d)"', path.read_text("utf-8"))}
     listed = re.findall(r"^\| ([EWN]5\d\d) \|", (ROOT / "docs" / "importing.md").read_text("utf-8"), re.MULTILINE)
     assert used == set(FIXTURES) == set(listed)

@@ -11,8 +11,8 @@ import pytest
 
 from nsdplang.errors import SpecError
 from nsdplang.importers.published import read_instance
-from nsdplang.importers.tables import read_table
-from nsdplang.importers.topology import read_topology
+from nsdplang.importers.tables.reading import read_table
+from nsdplang.importers.topologies.reading import read_topology
 from tests.support import require_module
 
 HERE = Path(__file__).parent

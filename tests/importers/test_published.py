@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import nsdplang
 from nsdplang.errors import NsdpError, SpecError
-from nsdplang.importers import sharing
-from nsdplang.importers.published import read_instance
+from nsdplang.importers.published import read_instance, sharing
 from nsdplang.spec import Arc, Connection, Demand, Function, Node, Objective, Separation
 from tests.support import SHARED, needs_shared
 

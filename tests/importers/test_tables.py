@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import nsdplang
 from nsdplang.errors import SpecError
-from nsdplang.importers import sheet, workbook
 from nsdplang.importers.records import DemandRecord, LinkRecord, NodeRecord
-from nsdplang.importers.tables import read_table
+from nsdplang.importers.tables import sheet, workbook
+from nsdplang.importers.tables.reading import read_table
 from tests.support import require_module
 
 SAMPLES = Path(__file__).parent / "samples"

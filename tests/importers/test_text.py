@@ -3,8 +3,8 @@ import threading
 
 import pytest
 
-from nsdplang import text
 from nsdplang.errors import SpecError
+from nsdplang.files import reading as text
 
 SAMPLE = "core Zürich\napp “cloud”\n"
 

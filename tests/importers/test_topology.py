@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from nsdplang.errors import SpecError
-from nsdplang.importers import graph
 from nsdplang.importers.records import Imported, LinkRecord, NodeRecord
-from nsdplang.importers.topology import read_topology
+from nsdplang.importers.topologies import graph
+from nsdplang.importers.topologies.reading import read_topology
 from tests.support import SHARED, needs_shared, require_module
 
 SAMPLES = Path(__file__).parent / "samples"

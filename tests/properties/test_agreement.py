@@ -4,8 +4,8 @@ import pytest
 from hypothesis import assume, given, settings
 
 import nsdplang
-from nsdplang.solving import improver, staged
-from nsdplang.solving.regions import Regions
+from nsdplang.search.exact import improver, staged
+from nsdplang.search.exact.regions import Regions
 from nsdplang.verifier import certify
 from tests.properties.brute_force import brute_force
 from tests.properties.random_specs import congested_spec, seeds, small_spec

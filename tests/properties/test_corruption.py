@@ -340,7 +340,7 @@ def with_junk(value, junk, rng):
     """The value with one part, at a random depth, replaced."""
     if rng.random() < 0.9:
         if is_dataclass(value):
-            name = rng.choice([field.name for field in fields(value) if field.name != "spec"])
+            name = rng.choice([field.name for field in fields(value) if field.name not in ("spec", "backup")])
             return replace(value, **{name: with_junk(getattr(value, name), junk, rng)})
         if isinstance(value, dict) and value:
             key = rng.choice(list(value))

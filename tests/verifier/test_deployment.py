@@ -6,7 +6,7 @@ import pytest
 import nsdplang
 from nsdplang.deployment import Change, changes, replan
 from nsdplang.design_file import result_to_dict
-from nsdplang.diagnostics import Span
+from nsdplang.errors.diagnostics import Span
 from nsdplang.verifier import certify
 from tests.properties.brute_force import brute_force
 from tests.verifier.town import town, town_design

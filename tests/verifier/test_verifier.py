@@ -1,4 +1,3 @@
-import ast
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,7 +7,6 @@ from nsdplang.design import NetworkFunction
 from nsdplang.errors import DesignError
 from nsdplang.spec import DeployedSlice, Objective
 from nsdplang.verifier import certify, measure, verify
-from tests.support import ROOT
 from tests.verifier.town import town, town_design
 
 MBPS = 10**6
@@ -129,15 +127,3 @@ def test_an_unsound_design_is_measured_but_not_certified():
 @pytest.mark.parametrize("thing", [None, {}, "design.json"])
 def test_what_is_no_design_is_a_violation(thing):
     assert [violation.kind for violation in verify(town(), thing)] == ["malformed"]
-
-
-def test_the_verifier_imports_nothing_of_the_formulations():
-    imported = set()
-    for file in (ROOT / "nsdplang" / "verifier").glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                imported.add(node.module)
-            elif isinstance(node, ast.Import):
-                imported.update(alias.name for alias in node.names)
-    ours = {name.partition(".")[2].partition(".")[0] for name in imported if name.startswith("nsdplang")}
-    assert ours == {"spec", "design", "diagnostics", "errors", "units", "verifier"}

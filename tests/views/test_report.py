@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from nsdplang import Design, Result, Spec
-from nsdplang.diagnostics import printable
+from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Node
 from nsdplang.views.layout import lay_out
 from nsdplang.views.notebook import notebook_html

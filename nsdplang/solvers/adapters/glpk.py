@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nsdplang.solutions.dialects import read_glpk_raw
 from nsdplang.solvers.adapters.programs import NUMBER, model_file, run_program
 from nsdplang.solvers.protocol import Outcome, Request
+from nsdplang.solvers.solution_files import read_glpk_raw
 from nsdplang.sparse.model import SparseModel
 
 

@@ -1,0 +1,124 @@
+"""A result as a JSON document, and back."""
+
+import json
+import math
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from nsdplang.deployment import changes
+from nsdplang.design import Design, Result, Route
+from nsdplang.design_file.reader import FORMAT, load_result
+from nsdplang.files.writing import StrPath, replacing
+from nsdplang.spec import Spec
+from nsdplang.verifier import Usage, audit
+from nsdplang.verifier.usage import TERMS
+
+__all__ = ["load_result", "result_to_dict", "save_result", "terms_to_dict"]
+
+_WIDTH = 160
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """The `nsdp-design/1` document. A sound design that knows its spec gets the derived fields too."""
+    design = result.design or Design({}, ())
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "status": result.status,
+        "objective": _number(result.objective),
+        "bound": _number(result.bound),
+        "gap": _number(result.gap),
+        "reason": result.reason,
+        "slices": {
+            name: {
+                "placement": {function: list(nodes) for function, nodes in part.placement.items()},
+                "routes": [_route(route) for route in part.routes],
+            }
+            for name, part in design.slices.items()
+        },
+        "network_functions": [
+            {
+                "node": nf.node,
+                "members": [list(member) for member in nf.members],
+                "instances": {function: int(count) for function, count in nf.instances.items()},
+            }
+            for nf in design.network_functions
+        ],
+        "rejected": list(design.rejected),
+    }
+    if design.spec is not None:
+        violations, usage = audit(design.spec, design)
+        if not violations:
+            _add_derived(document, design.spec, design, usage)
+    return document
+
+
+def save_result(result: Result, path: StrPath) -> None:
+    """Write the result as JSON. A write that fails leaves an existing file as it was."""
+    text = _lay_out(result_to_dict(result)) + "\n"
+    with replacing(path) as stream:
+        stream.write(text.encode("utf-8", "backslashreplace"))
+
+
+def terms_to_dict(usage: Usage) -> dict[str, float]:
+    values = {term: getattr(usage, term) for term in (*TERMS, "rejected_value")}
+    return {term: value if isinstance(value, int) else float(value) for term, value in values.items()}
+
+
+def _route(route: Route) -> dict[str, object]:
+    demand = None if route.demand is None else int(route.demand)
+    lanes = {} if route.lanes is None else {"lanes": [int(lane) for lane in route.lanes]}
+    return {"demand": demand, "from": route.source, "to": route.target, "path": list(route.path), **lanes}
+
+
+def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Usage) -> None:
+    for name, part in document["slices"].items():
+        document["slices"][name] = {
+            "split": usage.splits[name],
+            "latencies": [float(seconds) for seconds in usage.latencies[name]],
+            "max_latency": _number(spec.slice[name].max_latency),
+            **part,
+        }
+    for nf, loads in zip(document["network_functions"], usage.loads, strict=True):
+        nf["loads"] = {function: float(load) for function, load in loads.items()}
+    document["terms"] = terms_to_dict(usage)
+    document["node_use"] = [
+        {
+            "node": node.name,
+            "resource": resource,
+            "used": float(used),
+            "capacity": float(node.resources[resource]),
+        }
+        for node in spec.nodes
+        for resource, used in usage.node_use[node.name].items()
+        if used
+    ]
+    document["link_use"] = [
+        {
+            "from": arc.source,
+            "to": arc.target,
+            "lane": lane,
+            "rate": float(rate),
+            "bandwidth": _number(arc.bandwidth),
+        }
+        for arc, lane, rate in zip(spec.arcs, spec.lanes, usage.arc_use, strict=True)
+        if rate
+    ]
+    if spec.deployed:
+        document["changes"] = [{**asdict(change), "message": str(change)} for change in changes(spec, design)]
+
+
+def _number(value: Fraction | float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _lay_out(value: object, indent: str = "") -> str:
+    """JSON with one route or record to a line, which reads and diffs better than one word to a line."""
+    flat = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, dict) and "path" not in value and (len(flat) > _WIDTH or not indent):
+        fields = [f"{inner}{_lay_out(key)}: {_lay_out(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _lay_out(item, inner) for item in value) + f"\n{indent}]"
+    return flat

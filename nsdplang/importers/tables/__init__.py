@@ -1,0 +1,1 @@
+"""Nodes, links and demands from CSV, TSV and xlsx files."""

@@ -1,0 +1,138 @@
+"""`solve`: checks its arguments, and watches the search for the deadline and for Ctrl-C."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+
+from nsdplang.design import Design, Result
+from nsdplang.errors import DesignError, NsdpError
+from nsdplang.formulation import formulate
+from nsdplang.formulation.problem import Problem
+from nsdplang.ledger.standing import Progress, Standing
+from nsdplang.model import Model
+from nsdplang.precheck.causes import quick_causes
+from nsdplang.search.engine import Engine
+from nsdplang.search.exact.direct import solve_directly
+from nsdplang.search.exact.staged import solve_in_stages
+from nsdplang.solvers import find_solver, warm_up
+from nsdplang.solvers.protocol import Request, Solver
+from nsdplang.sparse.editing import fixed
+from nsdplang.spec import Spec
+from nsdplang.verifier import verify
+
+_POLL = 0.05  # seconds between looks at the search
+_HEARTBEAT = 0.5  # seconds between progress reports while nothing changes
+_GRACE = 0.3  # seconds that the search gets to hand in its last design
+
+
+def solve(
+    spec: Spec | Model,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    method: str | None = None,
+    formulation: str | None = None,
+    solver: str | Solver = "scipy",
+    threads: int = 1,
+    seed: int = 0,
+    solver_options: Mapping[str, str | int | float | bool] | None = None,
+    start: Design | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find the best design of a spec, or of a compiled model with its added rows and costs.
+
+    `method` is "auto" (staged) or "direct"; a `formulation` or a model implies "direct".
+    `progress` is called in the caller's thread. On Ctrl-C the result holds the best so far.
+    """
+    _check_arguments(spec, time_limit, gap, method, formulation, threads, seed)
+    standing = Standing(spec.spec if isinstance(spec, Model) else spec, time_limit, gap)
+    if start is not None and (violations := verify(standing.spec, start)):
+        raise DesignError(f"the start is not a design for this spec: {violations[0].message}")
+    if isinstance(spec, Spec) and (causes := quick_causes(spec)):
+        find_solver(solver)
+        return Result("infeasible", reason=causes[0].message, seconds=standing.seconds())
+    if start is not None and isinstance(spec, Spec):
+        standing.offer(replace(start, spec=spec))
+    request = Request(threads=threads, seed=seed, options=dict(solver_options or {}))
+    engine = Engine(find_solver(solver), request, standing, standing.stop)
+    warm_up(engine.solver, threads)
+
+    def search() -> None:
+        if isinstance(spec, Model):
+            solve_directly(spec, engine, None if start is None else spec.encode(start), own_costs=spec.edited)
+            return
+        standing.raise_bound(0)
+        if method == "direct" or formulation is not None:
+            model = formulate(spec, formulation or "compact")
+            standing.step = model.problem.objective_step
+            point = None if start is None else engine.solve(fixed(model.sparse, *model.encode(start))).x
+            solve_directly(model, engine, point)
+        else:
+            problem = Problem(spec)
+            standing.step = problem.objective_step
+            standing.raise_bound(problem.least_objective)
+            standing.first_bound = standing.bound
+            solve_in_stages(problem, engine)
+
+    return _watch(search, standing, progress)
+
+
+def _watch(search: Callable[[], None], standing: Standing, progress: Callable[[Progress], object] | None) -> Result:
+    """Run the search in a thread, so that no long step of it can delay the answer."""
+    failures: list[Exception] = []
+    ended = threading.Event()
+
+    def guarded() -> None:
+        try:
+            search()
+        except Exception as error:
+            failures.append(error)
+        finally:
+            ended.set()
+
+    interrupted, shown = False, Progress(-math.inf, None, None, None)
+    try:
+        threading.Thread(target=guarded, name="nsdplang search", daemon=True).start()
+        while not ended.wait(_POLL) and not standing.overdue(_GRACE):
+            now = standing.progress()
+            changed = (now.objective, now.bound) != (shown.objective, shown.bound)
+            if progress and (changed or now.seconds - shown.seconds >= _HEARTBEAT):
+                progress(shown := now)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        standing.stop.set()
+        ended.wait(_GRACE)
+    got_far = standing.design is not None and standing.bound > standing.first_bound
+    if failures and not (got_far and isinstance(failures[0], NsdpError | MemoryError)):
+        raise failures[0]
+    if progress and not interrupted:
+        progress(standing.progress())
+    result = standing.result(interrupted)
+    # A solver that fails late must not cost the design already found.
+    return replace(result, reason=str(failures[0]) or "out of memory") if failures and result.reason else result
+
+
+def _check_arguments(
+    spec: object,
+    time_limit: object,
+    gap: object,
+    method: object,
+    formulation: object,
+    threads: object,
+    seed: object,
+) -> None:
+    if not isinstance(spec, Spec | Model):
+        raise NsdpError(f"solve takes a spec or a compiled model, not {type(spec).__name__}; see nsdplang.load")
+    if method not in (None, "auto", "direct"):
+        raise NsdpError(f"unknown method {method!r}: choose 'auto' or 'direct'")
+    if isinstance(spec, Model) and formulation not in (None, spec.formulation):
+        raise NsdpError(f"this model was compiled with the {spec.formulation} formulation")
+    for name, value in (("time_limit", time_limit or 0), ("gap", gap)):
+        if not (isinstance(value, Real) and float(value) >= 0):
+            raise NsdpError(f"{name} must be a number that is 0 or more, not {value!r}")
+    for name, value, least in (("threads", threads, 1), ("seed", seed, 0)):
+        if not (isinstance(value, Integral) and least <= int(value) < 2**31):
+            raise NsdpError(f"{name} must be a whole number from {least} to {2**31 - 1}, not {value!r}")

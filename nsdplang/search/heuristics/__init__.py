@@ -1,0 +1,1 @@
+"""Primal heuristics: strategies that find designs and prove nothing."""

@@ -1,0 +1,1 @@
+"""Relaxations, whose optima bound the whole problem."""

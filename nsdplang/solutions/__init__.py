@@ -1,1 +1,0 @@
-"""Reading the solution files of outside solvers."""
