@@ -18,6 +18,7 @@ COMMANDS = {
     "solve": "find, verify and print the best design",
     "verify": "check a saved design against a spec",
     "explain": "say why a spec is infeasible, or what binds",
+    "stress": "fail each link, risk or node of a design, and say what is lost",
     "report": "draw a design as HTML or SVG, or list it as CSV",
     "sweep": "solve every combination of parameter values",
     "export": "write the model for another solver",
@@ -27,6 +28,7 @@ COMMANDS = {
     "import": "turn a published instance or a topology into a spec",
     "generate": "write a seeded, feasible spec of any size",
     "fmt": "lay specs out in the canonical way",
+    "lsp": "serve an editor with diagnostics, completion and more",
 }
 
 
