@@ -81,17 +81,20 @@ def too_slow(item: Slice, demands: list[Demand], paths: FastestPaths) -> str | N
 def _homeless(spec: Spec, item: Slice) -> Iterator[Diagnostic]:
     sent: dict[str, Fraction] = {}
     for demand in item.demands:
-        sent[demand.origin] = sent.get(demand.origin, Fraction(0)) + demand.rate
-    entering = Fraction(1)
+        sent[demand.origin] = sent.get(demand.origin, Fraction(0)) + demand.rate + demand.downlink
+    entering, spread = Fraction(1), {rule.function for rule in item.spread}
     for function in (spec.function[name] for name in (*item.chain, *item.uses)):
         if function.plane == "data":
             loads = {origin: rate * entering / function.capacity for origin, rate in sent.items()}
             load, entering = sum(loads.values(), Fraction(0)), function.compression
-            if all(_fits(function, own, spec.node[origin]) for origin, own in loads.items()):
+            leaving = [own for origin, own in loads.items() if not _fits(spec, function, own, spec.node[origin])]
+            if not leaving:
                 continue
+            if function.name in spread:
+                load = max(leaving)
         else:
             load = item.ues * function.rate_per_ue / function.capacity
-        if not any(node.kind != "access" and _fits(function, load, node) for node in spec.nodes):
+        if not any(node.kind != "access" and _fits(spec, function, load, node) for node in spec.nodes):
             count = math.ceil(load)
             needs = " and ".join(f"{show_number(count * need)} {name}" for name, need in function.needs.items() if need)
             message = (
@@ -101,5 +104,10 @@ def _homeless(spec: Spec, item: Slice) -> Iterator[Diagnostic]:
             yield Diagnostic("warning", "W603", message, function.span or item.span)
 
 
-def _fits(function: Function, load: Fraction, node: Node) -> bool:
-    return all(math.ceil(load) * need <= node.resources.get(name, 0) for name, need in function.needs.items())
+def _fits(spec: Spec, function: Function, load: Fraction, node: Node) -> bool:
+    modules = [spec.module[name] for name in node.modules]
+    return all(
+        math.ceil(load) * need
+        <= node.resources.get(name, 0) + sum(module.at_most * module.resources.get(name, 0) for module in modules)
+        for name, need in function.needs.items()
+    )
