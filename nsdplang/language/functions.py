@@ -15,7 +15,7 @@ Functions = Mapping[str, Function]
 Pair = tuple[str, str]
 
 _OWN_NUMBERS = {
-    "data": {"capacity": RATE, "compression": PLAIN},
+    "data": {"capacity": RATE, "compression": PLAIN, "delay": TIME},
     "control": {"capacity": RATE, "rate_per_ue": RATE},
 }
 
@@ -23,7 +23,8 @@ _OWN_NUMBERS = {
 def check_functions(scope: Scope, resources: Sequence[str]) -> dict[str, Function]:
     functions: dict[str, Function] = {}
     for statement in scope.stated("data", "control"):
-        block = scope.block(statement, dict.fromkeys(resources, PLAIN) | _OWN_NUMBERS[statement.keyword])
+        # A resource called delay keeps its name.
+        block = scope.block(statement, _OWN_NUMBERS[statement.keyword] | dict.fromkeys(resources, PLAIN))
         scope.require(block, "capacity", statement, "1 Gbps")
         amounts = block.amounts
         if amounts.get("capacity") == 0:
@@ -39,7 +40,9 @@ def check_functions(scope: Scope, resources: Sequence[str]) -> dict[str, Functio
                 {resource: amounts[resource] for resource in resources if resource in amounts},
                 amounts.get("compression", Fraction(1)),
                 amounts.get("rate_per_ue", Fraction(0)),
+                Fraction(0) if "delay" in resources else amounts.get("delay", Fraction(0)),
                 span=name.span,
+                attribute_spans=block.spans(),
             )
     return functions
 

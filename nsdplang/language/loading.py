@@ -7,9 +7,12 @@ from dataclasses import replace
 from nsdplang.errors import SpecError
 from nsdplang.files.reading import decode, read_text
 from nsdplang.files.writing import StrPath
+from nsdplang.language.attributes import Attributes
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.functions import check_functions
+from nsdplang.language.imported import ImportedParts
 from nsdplang.language.imports import read_imports
+from nsdplang.language.modules import check_modules
 from nsdplang.language.network import NetworkChecker, check_resources
 from nsdplang.language.objective import check_objective
 from nsdplang.language.params import check_params
@@ -43,26 +46,31 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
     values, params = check_params(statements, overrides, findings)
     scope = Scope(statements, values, findings)
     resources = check_resources(scope)
-    imports = read_imports(scope, sources, resources)
-    nodes, arcs = NetworkChecker(scope, resources, imports).check()
+    modules = check_modules(scope, resources)
+    attributes = Attributes(scope, resources, modules)
+    imported = ImportedParts(scope, attributes, read_imports(scope, sources, resources))
+    nodes, arcs = NetworkChecker(scope, attributes, imported).check()
     functions, node_named = check_functions(scope, resources), {node.name: node for node in nodes}
     slicing = SliceChecker(scope, node_named, functions)
-    slices, common_splits = slicing.check(imports)
+    slices, common_splits = slicing.check(imported)
     rules = RuleChecker(scope, {item.name: item for item in slices}, functions)
     isolations, separations = tuple(rules.isolations(slicing.chain)), tuple(rules.separations())
+    network_function_limit, limits = rules.limits()
     spec = Spec(
         nodes,
         arcs,
         tuple(functions.values()),
-        slices,
+        tuple(rules.slices()),
         resources,
         isolations,
         separations,
         tuple(rules.groups(isolations, separations)),
         common_splits,
         tuple(rules.placement_rules(node_named)),
-        rules.network_function_limit(),
+        network_function_limit,
         objective=check_objective(scope),
+        modules=tuple(modules.values()),
+        limits=limits,
     )
     spec = _replanned(spec, scope, sources)
     for name, statement in scope.by_name("param").items():

@@ -8,9 +8,7 @@ from nsdplang.language.codes import Code
 from nsdplang.language.scope import Scope
 from nsdplang.language.syntax import Expression, Name, Operation
 from nsdplang.language.values import PLAIN, InvalidError, Values
-from nsdplang.spec import DEFAULT_OBJECTIVE, Objective
-
-TERMS = ("instances", "hops", "cost", "max_link_load", "active_nodes", "moves")
+from nsdplang.spec import DEFAULT_OBJECTIVE, TERMS, Objective
 
 _Sum = dict[str, Fraction]  # weights by term; "" holds the constant
 

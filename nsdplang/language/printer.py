@@ -11,9 +11,8 @@ from nsdplang.errors import NsdpError
 from nsdplang.language.formatter import format_text
 from nsdplang.language.functions import applies
 from nsdplang.language.literals import written_name, written_names, written_quantity
-from nsdplang.language.objective import TERMS
 from nsdplang.language.values import PLAIN, RATE, TIME, Dimension
-from nsdplang.spec import Connection, Function, Node, Slice, Spec
+from nsdplang.spec import TERMS, Connection, Function, Node, Slice, Spec
 
 _MOST_IN_A_LINE = 8
 _Edge = tuple[str, str, str]  # source, target and the attribute block

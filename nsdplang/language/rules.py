@@ -1,16 +1,17 @@
-"""Checking the rules between slices: isolation, separation, subnets, pins and the limit on NFs."""
+"""Checking the rules between slices: isolation, separation, subnets, pins spreading, protection and limits."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations
 from typing import Literal
 
 from nsdplang.language.codes import Code
 from nsdplang.language.functions import Functions
 from nsdplang.language.scope import Block, Scope
-from nsdplang.language.syntax import Name, Reference, Statement
+from nsdplang.language.syntax import Everything, Name, Pattern, Reference, Statement
 from nsdplang.language.values import PLAIN, POLICIES, InvalidError
-from nsdplang.spec import Group, Isolation, NetworkFunctionLimit, PlacementRule, Separation, Slice
+from nsdplang.spec import TERMS, Group, Isolation, Limit, NetworkFunctionLimit, PlacementRule, Separation, Slice, Spread
 
 _PARTIAL_COUNTS = {"partialDP": 3, "partialCP": 4}
 
@@ -74,15 +75,63 @@ class RuleChecker:
                 span=statement.span,
             )
 
-    def network_function_limit(self) -> NetworkFunctionLimit | None:
-        limit = None
+    def slices(self) -> Iterator[Slice]:
+        """The slices, with what `spread` and `protect` say of them."""
+        scope, spreads = self._scope, self._spreads()
+        protected = {
+            name: statement.span
+            for statement in reversed(scope.stated("protect"))
+            for name in scope.distinct(statement.lists[0], self._slices, "slice")
+        }
+        for name, item in self._slices.items():
+            spread = tuple(spreads[name, function] for function in item.chain if (name, function) in spreads)
+            spans = {**(item.attribute_spans or {}), **({"protect": protected[name]} if name in protected else {})}
+            yield replace(item, spread=spread, protected=name in protected, attribute_spans=spans)
+
+    def limits(self) -> tuple[NetworkFunctionLimit | None, tuple[Limit, ...]]:
+        values, on_count, on_terms = self._scope.values, None, []
         for name, statement in self._scope.by_name("limit").items():
-            if name != "network_functions":
-                self._scope.unknown("limit", name, statement.name().span, ["network_functions"])
-            elif statement.value is not None:
-                with suppress(InvalidError):
-                    limit = NetworkFunctionLimit(self._scope.values.whole(statement.value, name), span=statement.span)
-        return limit
+            assert statement.value is not None
+            with suppress(InvalidError):
+                if name == "network_functions":
+                    on_count = NetworkFunctionLimit(values.whole(statement.value, name), span=statement.span)
+                elif name in TERMS:
+                    on_terms.append(Limit(name, values.amount(statement.value, PLAIN, "a limit"), span=statement.span))
+                else:
+                    self._scope.unknown("limit", name, statement.name().span, ["network_functions", *TERMS])
+        return on_count, tuple(on_terms)
+
+    def _spreads(self) -> dict[tuple[str, str], Spread]:
+        """By slice and function. Every statement holds, so of two that meet the lower `at_most` counts."""
+        scope, spreads = self._scope, dict[tuple[str, str], Spread]()
+        for statement in scope.stated("spread"):
+            block = scope.block(statement, {"at_most": PLAIN})
+            functions, most = self._data_functions(statement.lists[0]), scope.whole(block, "at_most")
+            slices = scope.distinct(statement.lists[1], self._slices, "slice") if statement.lists[1:] else self._slices
+            scope.spend(len(slices) * len(functions), statement.span)
+            pairs = [(name, own) for name in slices for own in self._slices[name].chain if own in functions]
+            if functions and slices and not pairs:
+                scope.report(Code.NO_EFFECT, "none of these slices has one of these functions", statement.span)
+            for pair in pairs:
+                earlier = spreads.get(pair)
+                if earlier is None or (most is not None and (earlier.at_most is None or most < earlier.at_most)):
+                    spreads[pair] = Spread(pair[1], most, span=statement.span, attribute_spans=block.spans())
+        return spreads
+
+    def _data_functions(self, references: Sequence[Reference]) -> set[str]:
+        """`*` and a pattern choose among the data functions, and a control function that is named is an error."""
+        names: set[str] = set()
+        for reference in references:
+            if isinstance(reference, Everything | Pattern):
+                names.update(self._scope.distinct([reference], self._planes["data"], "function"))
+                continue
+            for name in self._named_functions([reference]):
+                if self._functions[name].plane == "data":
+                    names.add(name)
+                else:
+                    message = f"{name} is a control function, and only data functions can be spread"
+                    self._scope.report(Code.WRONG_KIND, message, reference.span)
+        return names
 
     def _sides(self, statement: Statement) -> tuple[tuple[str, ...], tuple[str, ...]]:
         slices, others = (self._scope.distinct(side, self._slices, "slice") for side in statement.lists)

@@ -27,6 +27,10 @@ class Block(NamedTuple):
     def over(self, base: "Block") -> "Block":
         return Block(base.attributes | self.attributes, base.amounts | self.amounts)
 
+    def without(self, keys: Collection[str]) -> "Block":
+        attributes = {key: own for key, own in self.attributes.items() if key not in keys}
+        return Block(attributes, {key: amount for key, amount in self.amounts.items() if key not in keys})
+
     def spans(self) -> dict[str, Span]:
         return {key: syntax.joined(own.span, own.value.span) for key, own in self.attributes.items()}
 
@@ -106,6 +110,12 @@ class Scope:
                 return self.values.word(block.attributes[key].value, choices, key)
         return None
 
+    def whole(self, block: Block, key: str) -> int | None:
+        if key in block.amounts:
+            with suppress(InvalidError):
+                return self.values.whole(block.attributes[key].value, key)
+        return None
+
     def block(self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()) -> Block:
         """A statement's attributes, of which `numbers` are evaluated and `others` left to the caller."""
         block = Block({}, {})
@@ -136,7 +146,7 @@ class Scope:
 
     def require(self, block: Block, key: str, statement: Statement, example: str) -> None:
         if key not in block.attributes:
-            message = f"this '{statement.keyword}' needs a {key}"
+            message = f"this '{statement.keyword}' needs {'an' if key == 'at_most' else 'a'} {key}"
             self.report(Code.MISSING_ATTRIBUTE, message, statement.span, f"add {{ {key} = {example} }}")
 
     def _expand(

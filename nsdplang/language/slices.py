@@ -1,6 +1,5 @@
 """Checking slices, with their templates, demands and splits."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -9,14 +8,16 @@ from itertools import product, takewhile
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code
 from nsdplang.language.functions import Functions, applies, check_chain, check_connections
-from nsdplang.language.imports import Import, named, note_defaults
+from nsdplang.language.imported import ImportedDemand, ImportedParts
 from nsdplang.language.scope import NO_BLOCK, Block, Scope
 from nsdplang.language.sources import CATALOGUE
 from nsdplang.language.syntax import Expression, Name, Statement
 from nsdplang.language.values import PLAIN, RATE, TIME, InvalidError, Quantity
 from nsdplang.spec import CommonSplit, Demand, Node, Slice
 
-_NUMBERS = {"ues": PLAIN, "max_latency": TIME, "rate": RATE, "value": PLAIN}
+_RATES = {"rate": RATE, "downlink": RATE}
+_NUMBERS = {"ues": PLAIN, "max_latency": TIME, **_RATES, "value": PLAIN}
+_ZERO = Fraction(0)
 
 _Split = tuple[int, int | None]
 _FREE: _Split = 0, None
@@ -44,11 +45,11 @@ class SliceChecker:
         self._split_line = scope.single("split")
         self._split = self._split_of(self._split_line.value, self.chain, "same") if self._split_line else None
 
-    def check(self, imports: Mapping[int, Import]) -> tuple[tuple[Slice, ...], tuple[CommonSplit, ...]]:
+    def check(self, parts: ImportedParts) -> tuple[tuple[Slice, ...], tuple[CommonSplit, ...]]:
         declarations = self._declarations("slice")
-        imported: dict[str, list[tuple[Name, Name, Fraction | None]]] = {name: [] for name in declarations}
-        for found in imports.values():
-            self._import_demands(found, imported)
+        imported: dict[str, list[ImportedDemand]] = {name: [] for name in declarations}
+        for demand in parts.demands(declarations):
+            imported[demand.slice].append(demand)
         for _, statement in self._templates.values():
             self._scope.block(statement, _NUMBERS, ["split"])
         slices = tuple(self._slice(name, statement, imported[name.text]) for name, statement in declarations.values())
@@ -86,7 +87,7 @@ class SliceChecker:
             layers.append(self._templates[base.text][1])
         return layers[::-1]
 
-    def _slice(self, name: Name, statement: Statement, imported: list[tuple[Name, Name, Fraction | None]]) -> Slice:
+    def _slice(self, name: Name, statement: Statement, imported: list[ImportedDemand]) -> Slice:
         scope, layers = self._scope, self._layers(statement)
         scope.spend(len(self._connections) + len(self.chain), name.span)
         block, chain = NO_BLOCK, self.chain
@@ -110,12 +111,7 @@ class SliceChecker:
             connections |= own
 
         demands = [demand for line in lines if line.keyword == "demand" for demand in self._demands(line, block)]
-        for origin, target, rate in imported:
-            if rate is None and "rate" not in block.attributes:
-                scope.report(Code.MISSING_ATTRIBUTE, "this demand has no rate", origin.span, "give the import a rate")
-            demands.append(
-                self._demand(origin, target, block.amounts.get("rate") if rate is None else rate, origin.span)
-            )
+        demands += (self._imported_demand(demand, block) for demand in imported)
         if not imported and not any(line.keyword == "demand" for line in lines):
             hint = "add a line such as: demand du -> cloud { rate = 100 Mbps }"
             scope.report(Code.EMPTY_SLICE, f"the slice {name.text} has no demand", name.span, hint)
@@ -149,46 +145,35 @@ class SliceChecker:
 
     def _demands(self, line: Statement, of_slice: Block) -> Iterator[Demand]:
         scope = self._scope
-        block = scope.block(line, {"rate": RATE}).over(of_slice)
+        block = scope.block(line, _RATES).over(of_slice)
         scope.require(block, "rate", line, "100 Mbps")
         if line.arrows[0].text != "->":
             scope.report(
                 Code.SYNTAX,
                 "a demand runs one way: write ->",
                 line.arrows[0].span,
-                "only the uplink is modelled",
+                "the way back is its downlink, such as { rate = 50 Mbps, downlink = 600 Mbps }",
             )
         origins, targets = (scope.resolved(side, self._nodes, "node") for side in line.lists)
         scope.spend(len(origins) * len(targets), line.span)
         for ends in product(origins, targets):
-            yield self._demand(*ends, block.amounts.get("rate"), line.span)
+            yield self._demand(*ends, block.amounts, line.span)
 
-    def _demand(self, origin: Name, target: Name, rate: Fraction | None, span: Span) -> Demand:
+    def _imported_demand(self, demand: ImportedDemand, of_slice: Block) -> Demand:
+        span, stated = demand.origin.span, {"rate": demand.rate, "downlink": demand.downlink}
+        if demand.rate is None and "rate" not in of_slice.attributes:
+            self._scope.report(Code.MISSING_ATTRIBUTE, "this demand has no rate", span, "give the import a rate")
+        rates = of_slice.amounts | {key: rate for key, rate in stated.items() if rate is not None}
+        return self._demand(demand.origin, demand.target, rates, span)
+
+    def _demand(self, origin: Name, target: Name, rates: Mapping[str, Fraction], span: Span) -> Demand:
         for end, kind, verb in ((origin, "access", "starts"), (target, "app", "ends")):
             if end.text not in self._nodes:
                 self._scope.unknown("node", end.text, end.span, self._nodes)
             elif (found := self._nodes[end.text].kind) != kind:
                 message = f"a demand {verb} at an {kind} node, and {end.text} is of the kind {found}"
                 self._scope.report(Code.WRONG_KIND, message, end.span)
-        return Demand(origin.text, target.text, rate or Fraction(0), span=span)
-
-    def _import_demands(self, found: Import, by_slice: dict[str, list[tuple[Name, Name, Fraction | None]]]) -> None:
-        scope, block, counts = self._scope, found.block, Counter[str]()
-        for record in found.records.demands:
-            span = record.span or found.statement.span
-            stated = {"slice": record.slice, "target": record.target}
-            owner, target = (
-                named(scope, block, key) if own is None else Name(own, span) for key, own in stated.items()
-            )
-            counts.update(key for key, own in (*stated.items(), ("rate", record.rate)) if own is None)
-            if owner is None or target is None:
-                scope.require(block, "slice" if owner is None else "target", found.statement, "NAME")
-            elif owner.text not in by_slice:
-                scope.unknown("slice", owner.text, owner.span, by_slice)
-            else:
-                rate = block.amounts.get("rate") if record.rate is None else record.rate
-                by_slice[owner.text].append((Name(record.origin, span), target, rate))
-        note_defaults(scope, found, counts)
+        return Demand(origin.text, target.text, rates.get("rate", _ZERO), rates.get("downlink", _ZERO), span=span)
 
     def _own_split(self, block: Block, chain: tuple[str, ...]) -> _Split:
         """The split for all slices counts along the default chain, of which a slice may run only part."""
