@@ -3,8 +3,6 @@
 import argparse
 import sys
 from collections import Counter
-from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -13,8 +11,9 @@ from nsdplang.cli import BAD_INPUT, DONE, STOPPED, arguments
 from nsdplang.errors import NsdpError
 from nsdplang.errors.diagnostics import printable
 from nsdplang.study import sweep
-from nsdplang.study.executors import LocalProcesses, dask_cluster
+from nsdplang.study.executors import executor_for
 from nsdplang.study.plot import check_plot, plot
+from nsdplang.study.store import spare_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     )
     task = bar.add_task("", total=None)
     try:
-        with _executor(args) as executor, bar:
+        with executor_for(args.jobs, args.scheduler) as executor, bar:
             rows = sweep(
                 args.specs,
                 vary,
@@ -77,17 +76,10 @@ def run(args: argparse.Namespace) -> int:
         plot(rows, list(vary), args.plot)
     counts = Counter(row["status"] for row in rows)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-    print(f"{len(rows)} point{'s' * (len(rows) != 1)} in {args.output}: {tally}")
+    saved_in = spare if (spare := spare_file(args.output)).exists() else args.output
+    print(f"{len(rows)} point{'s' * (len(rows) != 1)} in {saved_in}: {tally}")
     for status in ("invalid", "crashed"):
         if counts[status]:
             reason = next(row["reason"] for row in rows if row["status"] == status)
             print(f"first {status} point: {printable(reason)}", file=sys.stderr)
     return BAD_INPUT if counts["invalid"] == len(rows) else DONE
-
-
-def _executor(args: argparse.Namespace) -> AbstractContextManager[Executor | None]:
-    if args.jobs < 1:
-        raise NsdpError(f"--jobs must be 1 or more, not {args.jobs}")
-    if args.scheduler:
-        return dask_cluster(args.scheduler)
-    return LocalProcesses(args.jobs) if args.jobs > 1 else nullcontext()

@@ -1,19 +1,33 @@
 """The executors behind --jobs and --scheduler."""
 
+import logging
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
 from nsdplang.errors import NsdpError
 
 _T = TypeVar("_T")
 
+_log = logging.getLogger("nsdplang")
+
 _CONNECT_SECONDS = 10
+_LOOK_SECONDS = 2.0  # between counts of a cluster's workers
+_KILL_SECONDS = 0.1  # between rounds of ending processes
+
+
+def executor_for(jobs: int, scheduler: str | None) -> AbstractContextManager[Executor | None]:
+    """None stands for this process."""
+    if jobs < 1:
+        raise NsdpError(f"--jobs must be 1 or more, not {jobs}")
+    if scheduler:
+        return _dask_cluster(scheduler)
+    return LocalProcesses(jobs) if jobs > 1 else nullcontext()
 
 
 class LocalProcesses(ThreadPoolExecutor):
@@ -29,9 +43,12 @@ class LocalProcesses(ThreadPoolExecutor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Ends the processes at once, whatever they are doing."""
         super().shutdown(wait=False, cancel_futures=True)
-        for child in multiprocessing.active_children():
-            child.kill()
-        super().shutdown(wait)
+        # A thread may be just about to start its process, so one round is not enough.
+        for thread in self._threads:
+            while thread.is_alive():
+                _kill_children()
+                thread.join(_KILL_SECONDS)
+        _kill_children()
         for pool in self._pools.values():
             pool.shutdown(wait)
 
@@ -44,6 +61,11 @@ class LocalProcesses(ThreadPoolExecutor):
         except BrokenExecutor:
             self._pools.pop(thread).shutdown()
             raise
+
+
+def _kill_children() -> None:
+    for child in multiprocessing.active_children():
+        child.kill()
 
 
 def _follow_parent() -> None:
@@ -59,7 +81,7 @@ def _follow_parent() -> None:
 
 
 @contextmanager
-def dask_cluster(address: str) -> Iterator[Executor]:
+def _dask_cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError as error:
@@ -68,5 +90,21 @@ def dask_cluster(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise NsdpError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    closed = threading.Event()
+    threading.Thread(target=_watch_workers, args=(client, address, closed), daemon=True).start()
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            closed.set()
+
+
+def _watch_workers(client: Any, address: str, closed: threading.Event) -> None:
+    """Says so each time the cluster is left without workers."""
+    had_workers = True
+    while not closed.wait(_LOOK_SECONDS):
+        with suppress(Exception):  # a lost scheduler fails the jobs themselves, which say why
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                _log.warning("waiting: the scheduler has no workers; start some with `dask worker %s`", address)
+            had_workers = has_workers

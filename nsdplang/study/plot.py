@@ -7,7 +7,8 @@ from typing import Any
 
 from nsdplang.errors import NsdpError
 from nsdplang.files.writing import StrPath, check_writable, replacing
-from nsdplang.study.rows import Row, param_column
+from nsdplang.study.rows import param_column
+from nsdplang.study.store import Row
 
 _PANELS = {
     "objective": "objective",

@@ -1,17 +1,16 @@
 """The points of a sweep, each with a key that changes whenever its problem or its options do."""
 
-import hashlib
-import json
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from itertools import product
 
 from nsdplang.errors import NsdpError, SpecError
 from nsdplang.files.writing import StrPath
 from nsdplang.language import load
 from nsdplang.spec import Spec
+from nsdplang.study.keys import key_of
 
 Value = str | int | float
 
@@ -53,27 +52,5 @@ def _point(file: str, values: Mapping[str, Value], params: Mapping[str, Value], 
     except SpecError as error:
         first = next(found for found in error.diagnostics if found.severity == "error")
         reason = f"{first.span}: {first.message}" if first.span else first.message
-        return Point(file, values, _key([file, values, reason]), None, reason)
-    return Point(file, values, _key([spec, options]), spec)
-
-
-def _key(content: object) -> str:
-    # The letter keeps a spreadsheet from reading a key as a number.
-    return "k" + hashlib.sha256(json.dumps(_plain(content), sort_keys=True).encode()).hexdigest()[:16]
-
-
-def _plain(value: object) -> object:
-    """Fields at their defaults are left out, so that a later release's new fields keep old keys valid."""
-    if is_dataclass(value):
-        return {
-            field.name: _plain(own)
-            for field in fields(value)
-            if field.compare
-            and (own := getattr(value, field.name))
-            != (field.default if field.default_factory is MISSING else field.default_factory())
-        }
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
-    return None if value is None else str(value)
+        return Point(file, values, key_of([file, values, reason]), None, reason)
+    return Point(file, values, key_of([spec, options]), spec)

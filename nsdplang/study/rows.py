@@ -1,14 +1,12 @@
 """One row of results for a point."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import get_args
 
-from nsdplang.design import Result
+from nsdplang.design import Result, Status
 from nsdplang.spec import Spec
-from nsdplang.study.points import Point
+from nsdplang.study.store import Layout, Row
 from nsdplang.verifier import certify
-
-Row = dict[str, Any]
 
 RESULT_COLUMNS: dict[str, Callable[[str], object]] = {
     "status": str,
@@ -34,14 +32,8 @@ def param_column(name: str) -> str:
     return f"param.{name}" if name == "spec" or name in RESULT_COLUMNS else name
 
 
-def columns(varied: Iterable[str]) -> list[str]:
-    return ["spec", *map(param_column, varied), *RESULT_COLUMNS]
-
-
-def row_for(point: Point, figures: Row) -> Row:
-    values = {param_column(name): value for name, value in point.values.items()}
-    results = {name: figures.get(name) for name in RESULT_COLUMNS}
-    return {"spec": point.file, **values, **results, "key": point.key}
+def layout_for(varied: Iterable[str]) -> Layout:
+    return Layout("a sweep", ["spec", *map(param_column, varied)], RESULT_COLUMNS, get_args(Status))
 
 
 def figures_of(spec: Spec, result: Result) -> Row:

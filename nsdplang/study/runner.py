@@ -1,30 +1,24 @@
-"""Solving the points that are missing, here or on an executor."""
+"""`sweep`: a job for each point."""
 
-import logging
-from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import Executor, Future
-from contextlib import closing
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
-from inspect import signature
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any
 
 from nsdplang.design import Result
 from nsdplang.design_file import save_result
-from nsdplang.errors import DesignError, NsdpError
+from nsdplang.errors import NsdpError
 from nsdplang.files.writing import StrPath
 from nsdplang.search import solve
 from nsdplang.spec import Spec
+from nsdplang.study.jobs import Job, Settled, options_on, run_jobs
+from nsdplang.study.keys import telling_options
 from nsdplang.study.points import Point, Value, list_points
-from nsdplang.study.rows import Row, columns, figures_of, row_for
-from nsdplang.study.store import Store
-
-_log = logging.getLogger("nsdplang")
-
-_DEFAULTS = signature(solve).parameters
-_Answer = tuple[str, Result | str]  # a point's key, and its result or why it crashed
+from nsdplang.study.rows import figures_of, layout_for, param_column
+from nsdplang.study.store import Row
 
 
 def sweep(
@@ -46,129 +40,33 @@ def sweep(
     """
     files = [specs] if isinstance(specs, str | PathLike) else list(specs)
     varied = {name: [values] if isinstance(values, str) else list(values) for name, values in (vary or {}).items()}
-    points = list_points(files, varied, params or {}, _telling(options))
-    store = Store(output, columns(varied)) if output is not None else None
-    known = _recall(store, points, designs) if store else {}
-    known |= {point.key: {"status": "invalid", "reason": point.error} for point in points if point.spec is None}
-    alike: dict[str, list[Point]] = {}
-    for point in points:
-        alike.setdefault(point.key, []).append(point)
-    missing = {point.key: point.spec for point in points if point.key not in known and point.spec is not None}
+    points = list_points(files, varied, params or {}, telling_options(options))
+    jobs = [_job(point, options_on(executor, options), designs) for point in points]
 
-    def rows() -> list[Row]:
-        return [row_for(point, known[point.key]) for point in points if point.key in known]
+    def has_its_design(row: Row) -> bool:
+        return designs is None or row["objective"] is None or Path(designs, f"{row['key']}.json").is_file()
 
-    done = len(rows())
-    if store:
-        store.rewrite(rows())
-    if progress:
-        progress(done, len(points))
-    answers = _solve_here(missing, options) if executor is None else _solve_on(executor, missing, options)
-    with closing(answers):
-        for key, answer in answers:
-            known[key] = _figures(missing[key], answer, None if designs is None else Path(designs, f"{key}.json"))
-            if store:
-                store.append(row_for(point, known[key]) for point in alike[key])
-            done += len(alike[key])
-            if progress:
-                progress(done, len(points))
-    if store:
-        store.rewrite(rows())
-    return rows()
+    layout = layout_for(varied)
+    return run_jobs(jobs, layout, output=output, executor=executor, progress=progress, is_usable=has_its_design)
 
 
-def _telling(options: Mapping[str, Any]) -> dict[str, object]:
-    """The options that differ from their defaults. Wrong ones are refused before any point is solved."""
-    solve(Spec(), **options)
-
-    telling = {name: value for name, value in options.items() if value not in (_DEFAULTS[name].default, {}, "auto")}
-    if not isinstance(telling.get("solver", ""), str):
-        telling["solver"] = type(telling["solver"]).__qualname__
-    return {name: float(value) if isinstance(value, int) else value for name, value in telling.items()}
+def _job(point: Point, options: Mapping[str, Any], designs: StrPath | None) -> Job[Result] | Settled:
+    labels = {"spec": point.file} | {param_column(name): value for name, value in point.values.items()}
+    if point.spec is None:
+        return Settled(point.key, labels, {"status": "invalid", "reason": point.error})
+    design_file = None if designs is None else Path(designs, f"{point.key}.json")
+    return Job(point.key, labels, partial(solve, point.spec, **options), partial(_figures, point.spec, design_file))
 
 
-def _recall(store: Store, points: list[Point], designs: StrPath | None) -> dict[str, Row]:
-    known, copy = store.recall({point.key for point in points})
-    if copy:
-        _log.warning("the results file has rows of other specs, values or options; it is kept as %s", copy)
-    if designs is None:
-        return known
-    return {
-        key: row for key, row in known.items() if row["objective"] is None or Path(designs, f"{key}.json").is_file()
-    }
-
-
-def _figures(spec: Spec, answer: Result | str, design_file: Path | None) -> Row:
-    if isinstance(answer, str):
-        return {"status": "crashed", "reason": answer}
-    try:
-        figures = figures_of(spec, answer)
-    except DesignError as error:
-        return {"status": "crashed", "reason": str(error)}
-    if design_file and answer.design:
+def _figures(spec: Spec, design_file: Path | None, result: Result) -> Row:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    figures = figures_of(spec, result)
+    if design_file and result.design:
         try:
             design_file.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise NsdpError(f"cannot make the folder {design_file.parent}: {error.strerror}") from error
-        save_result(replace(answer, design=replace(answer.design, spec=spec)), design_file)
+        save_result(replace(result, design=replace(result.design, spec=spec)), design_file)
         figures["design"] = str(design_file)
     return figures
-
-
-def _solve_point(spec: Spec, options: Mapping[str, Any]) -> Result | str:
-    try:
-        return solve(spec, **options)
-    except Exception as error:
-        return _describe(error)
-
-
-def _solve_here(specs: Mapping[str, Spec], options: Mapping[str, Any]) -> Generator[_Answer, None, None]:
-    for key, spec in specs.items():
-        yield key, _finished(_solve_point(spec, options))
-
-
-def _solve_on(
-    executor: Executor, specs: Mapping[str, Spec], options: Mapping[str, Any]
-) -> Generator[_Answer, None, None]:
-    """A point whose worker dies gets one more try: the death may not have been its fault."""
-    running: dict[Future[Result | str], str] = {}
-    ended: SimpleQueue[Future[Result | str]] = SimpleQueue()
-    retried: set[str] = set()
-
-    def submit(key: str) -> None:
-        try:
-            future = executor.submit(_solve_point, specs[key], options)
-        except Exception as error:
-            future = Future()
-            future.set_exception(error)
-        running[future] = key
-        future.add_done_callback(ended.put)
-
-    try:
-        for key in specs:
-            submit(key)
-        while running:
-            future = ended.get()
-            key = running.pop(future)
-            failure = NsdpError("the executor cancelled it") if future.cancelled() else future.exception()
-            if failure is None:
-                yield key, _finished(future.result())
-            elif key in retried:
-                yield key, _describe(failure)
-            else:
-                retried.add(key)
-                submit(key)
-    finally:
-        for future in running:
-            future.cancel()
-
-
-def _finished(answer: Result | str) -> Result | str:
-    """A point cut short by Ctrl-C is not finished, and ends the sweep."""
-    if isinstance(answer, Result) and answer.interrupted:
-        raise KeyboardInterrupt
-    return answer
-
-
-def _describe(error: BaseException) -> str:
-    return str(error) if isinstance(error, NsdpError) else f"{type(error).__name__}: {error}"

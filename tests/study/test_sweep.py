@@ -62,7 +62,7 @@ def test_every_kind_of_point_is_a_row(nsdp, tmp_path):
 
 def test_a_crash_is_a_row_and_is_tried_again(tmp_path, monkeypatch):
     with monkeypatch.context() as patched, ThreadPoolExecutor(2) as executor:
-        patched.setattr("nsdplang.study.runner._solve_point", lambda *_: 1 / 0)
+        patched.setattr("nsdplang.study.runner.solve", lambda *_, **__: 1 / 0)
         (row,) = nsdplang.sweep(METRO, output=tmp_path / "rows.csv", executor=executor)
     assert (row["status"], row["reason"]) == ("crashed", "ZeroDivisionError: division by zero")
     assert nsdplang.sweep(METRO, output=tmp_path / "rows.csv")[0]["status"] == "optimal"
