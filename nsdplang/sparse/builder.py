@@ -1,12 +1,14 @@
 """Assembling a sparse model a block at a time."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csc_array
 
 from nsdplang.sparse.model import Axis, Block, Floats, Ints, SparseModel
 
@@ -26,9 +28,10 @@ class Builder:
         self._row_prefixes = row_prefixes or {}
         self._column_blocks: list[Block] = []
         self._row_blocks: list[Block] = []
-        self._columns: list[tuple[Floats, ...]] = []
-        self._rows: list[tuple[Floats, ...]] = []
-        self._terms: list[tuple[NDArray[Any], ...]] = []
+        # Values are kept in the shapes that they came in, and broadcast only into the finished model.
+        self._columns: list[list[Floats]] = []
+        self._rows: list[list[Floats]] = []
+        self._terms: list[tuple[tuple[int, ...], list[NDArray[Any]]]] = []
         self._costs: list[tuple[NDArray[Any], ...]] = []
 
     def columns(
@@ -45,7 +48,7 @@ class Builder:
         start, size = self.column_count, _size(axes)
         if size:
             self._column_blocks.append(Block(name, start, size, tuple(axes)))
-            self._columns.append(_spread(size, lower, upper, cost, integer))
+            self._columns.append(_copies(lower, upper, cost, integer))
             self.column_count += size
         return np.arange(start, start + size)
 
@@ -54,18 +57,22 @@ class Builder:
         start, size = self.row_count, _size(axes)
         if size:
             self._row_blocks.append(Block(name, start, size, tuple(axes), self._row_prefixes.get(name, "")))
-            self._rows.append(_spread(size, lower, upper))
+            self._rows.append(_copies(lower, upper))
             self.row_count += size
         return np.arange(start, start + size)
 
     def terms(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
         """Add to the matrix, broadcasting the three together and skipping absent rows and columns."""
-        shape = np.broadcast(rows, columns, values).shape
-        row, column, value = np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape)
-        row[...], column[...], value[...] = rows, columns, values
-        present = (row | column) >= 0
-        parts = row, column, value
-        self._terms.append(tuple(part.ravel() for part in parts) if present.all() else tuple(p[present] for p in parts))
+        row, column, value = np.array(rows, np.int32), np.array(columns, np.int32), np.array(values, np.float64)
+        shape = np.broadcast(row, column, value).shape
+        if 0 in shape:
+            return
+        parts: list[NDArray[Any]] = [row, column, value]
+        if row.min() < 0 or column.min() < 0:
+            present = np.broadcast_to((row | column) >= 0, shape)
+            parts = [np.broadcast_to(part, shape)[present] if part.ndim else part for part in parts]
+            shape = (int(np.count_nonzero(present)),)
+        self._terms.append((shape, parts))
 
     def costs(self, columns: ArrayLike, values: ArrayLike) -> None:
         """Add to the costs of columns, skipping absent ones."""
@@ -73,21 +80,30 @@ class Builder:
         self._costs.append((column[column >= 0], value[column >= 0]))
 
     def final_columns(self) -> Ints:
-        return _gathered(self._column_blocks)[1]
+        return _new_indices(self._column_blocks, _new_starts(self._column_blocks))
 
     def finish(self) -> SparseModel:
-        column_blocks, column_at = _gathered(self._column_blocks)
-        row_blocks, row_at = _gathered(self._row_blocks)
-        lower, upper, cost, integer = (_moved(part, column_at) for part in _join(self._columns, [float] * 4))
-        row_lower, row_upper = (_moved(part, row_at) for part in _join(self._rows, [float] * 2))
-        columns, values = _join(self._costs, [np.int64, float])
-        np.add.at(cost, column_at[columns], values)
-        rows, columns, values = _join(self._terms, [np.int32, np.int32, float])
-        where = row_at.astype(np.int32).take(rows), column_at.astype(np.int32).take(columns)
-        matrix = coo_array((values, where), shape=(self.row_count, self.column_count)).tocsc()
+        column_starts, row_starts = _new_starts(self._column_blocks), _new_starts(self._row_blocks)
+        lower, upper, cost, integer = _laid_out(self._column_blocks, column_starts, self._columns, 4)
+        row_lower, row_upper = _laid_out(self._row_blocks, row_starts, self._rows, 2)
+        column_at, row_at = _new_indices(self._column_blocks, column_starts), _new_indices(self._row_blocks, row_starts)
+        for columns, values in self._costs:
+            np.add.at(cost, column_at[columns], values)
+        matrix = self._matrix(row_at.astype(np.int32), column_at.astype(np.int32))
+        blocks = _gathered(self._column_blocks), _gathered(self._row_blocks)
+        return SparseModel(cost, matrix, row_lower, row_upper, lower, upper, integer.astype(np.uint8), *blocks)
+
+    def _matrix(self, row_at: NDArray[np.int32], column_at: NDArray[np.int32]) -> "csc_array[np.float64]":
+        ends = [0, *accumulate(math.prod(term[0]) for term in self._terms)]
+        rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1])
+        for (start, end), (shape, (row, column, value)) in zip(pairwise(ends), self._terms, strict=True):
+            if start < end:
+                rows[start:end].reshape(shape)[...] = row_at.take(row)
+                columns[start:end].reshape(shape)[...] = column_at.take(column)
+                values[start:end].reshape(shape)[...] = value
+        matrix = coo_array((values, (rows, columns)), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
-        integrality = integer.astype(np.uint8)
-        return SparseModel(cost, matrix, row_lower, row_upper, lower, upper, integrality, column_blocks, row_blocks)
+        return matrix
 
 
 def scatter(present: NDArray[np.bool_], indices: Ints) -> Ints:
@@ -101,35 +117,51 @@ def _size(axes: Sequence[Axis]) -> int:
     return len(axes[0].codes) if axes else 1
 
 
-def _spread(size: int, *values: ArrayLike) -> tuple[Floats, ...]:
-    return tuple(np.full(size, value, np.float64) for value in values)
+def _copies(*values: ArrayLike) -> list[Floats]:
+    return [np.array(value, np.float64) for value in values]
 
 
-def _join(parts: Sequence[tuple[NDArray[Any], ...]], types: Sequence[type]) -> list[NDArray[Any]]:
-    return [np.concatenate([np.empty(0, kind), *(part[index] for part in parts)]) for index, kind in enumerate(types)]
-
-
-def _gathered(parts: Sequence[Block]) -> tuple[tuple[Block, ...], Ints]:
-    """One block for each name, and the new index of every entry."""
-    by_name: dict[str, list[Block]] = {}
+def _by_name(parts: Sequence[Block]) -> Iterable[list[Block]]:
+    found: dict[str, list[Block]] = {}
     for part in parts:
-        by_name.setdefault(part.name, []).append(part)
-    blocks, end = [], 0
-    moved_to = np.empty(sum(part.size for part in parts), np.int64)
-    for same in by_name.values():
-        start = end
+        found.setdefault(part.name, []).append(part)
+    return found.values()
+
+
+def _new_starts(parts: Sequence[Block]) -> list[int]:
+    """Where each part starts once those of one name stand together."""
+    starts, end = {}, 0
+    for same in _by_name(parts):
         for part in same:
-            moved_to[part.start : part.start + part.size] = np.arange(end, end + part.size)
+            starts[part.start] = end
             end += part.size
+    return [starts[part.start] for part in parts]
+
+
+def _new_indices(parts: Sequence[Block], starts: Sequence[int]) -> Ints:
+    shifts = np.array([start - part.start for part, start in zip(parts, starts, strict=True)], np.int64)
+    indices = shifts.repeat([part.size for part in parts])
+    indices += np.arange(len(indices))
+    return indices
+
+
+def _laid_out(parts: Sequence[Block], starts: Sequence[int], given: Sequence[list[Floats]], count: int) -> list[Floats]:
+    size = sum(part.size for part in parts)
+    arrays = [np.empty(size) for _ in range(count)]
+    for part, start, values in zip(parts, starts, given, strict=True):
+        for array, value in zip(arrays, values, strict=True):
+            array[start : start + part.size] = value
+    return arrays
+
+
+def _gathered(parts: Sequence[Block]) -> tuple[Block, ...]:
+    """One block for each name."""
+    blocks, start = [], 0
+    for same in _by_name(parts):
         axes = tuple(
             replace(axis, codes=np.concatenate([part.axes[index].codes for part in same])) if same[1:] else axis
             for index, axis in enumerate(same[0].axes)
         )
-        blocks.append(replace(same[0], start=start, size=end - start, axes=axes))
-    return tuple(blocks), moved_to
-
-
-def _moved(values: Floats, moved_to: Ints) -> Floats:
-    moved = np.empty_like(values)
-    moved[moved_to] = values
-    return moved
+        blocks.append(replace(same[0], start=start, size=sum(part.size for part in same), axes=axes))
+        start += blocks[-1].size
+    return tuple(blocks)

@@ -19,20 +19,21 @@ def with_columns(
     entries: Any = None,
 ) -> SparseModel:
     """`entries` are the new columns' coefficients in the existing rows."""
-    old, height = model.A, model.A.shape[0]
-    new = csc_array((height, block.size)) if entries is None else entries
-    parts = (
-        np.r_[old.data, new.data],
-        np.r_[old.indices, new.indices],
-        np.r_[old.indptr, new.indptr[1:] + old.nnz],
-    )
+    old, shape = model.A, (model.A.shape[0], len(model.c) + block.size)
+    if entries is None:
+        matrix = csc_array((old.data, old.indices, np.pad(old.indptr, (0, block.size), "edge")), shape=shape)
+    else:
+        starts = np.r_[old.indptr, entries.indptr[1:] + old.nnz]
+        matrix = _canonical(
+            csc_array((np.r_[old.data, entries.data], np.r_[old.indices, entries.indices], starts), shape)
+        )
     return replace(
         model,
-        A=_canonical(csc_array(parts, shape=(height, len(model.c) + block.size))),
+        A=matrix,
         c=np.r_[model.c, cost],
         col_lower=np.r_[model.col_lower, np.where(integer, np.ceil(lower), lower)],
         col_upper=np.r_[model.col_upper, np.where(integer, np.floor(upper), upper)],
-        integrality=np.r_[model.integrality, integer].astype(np.uint8),
+        integrality=np.r_[model.integrality, integer.astype(np.uint8)],
         column_blocks=(*model.column_blocks, replace(block, start=len(model.c))),
     )
 

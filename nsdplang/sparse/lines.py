@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from nsdplang.sparse.model import Floats
 from nsdplang.sparse.names import Texts
 
-Field = bytes | tuple[Texts, NDArray[Any]]  # the same on every line, or a table and an index for each line
+# The same on every line, a text for each line, or a table and an index for each line.
+Field = bytes | Texts | tuple[Texts, NDArray[Any]]
 
-_CHUNK = 16384  # lines
+_CHUNK = 32768  # lines
 _AHEAD = 3  # chunks
 _SLOT_BITS = 16
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
@@ -25,22 +26,24 @@ class Sink(Protocol):
 
 def write_lines(stream: Sink, *fields: Field) -> None:
     count = next(len(field[1]) for field in fields if isinstance(field, tuple))
-    tables = [(words(field), None) if isinstance(field, bytes) else field for field in fields]
-    width = sum(table.itemsize for table, _ in tables)
-    lengths = [np.strings.str_len(table).astype(np.uint16) for table, _ in tables]
+    tables = [_table(field, count) for field in fields]
+    width = sum(texts.itemsize for texts, _, _ in tables)
 
     def chunk(start: int) -> memoryview:
         """Texts are copied at their tables' full widths, in order, so each covers the padding of the one before."""
         size = min(_CHUNK, count - start)
+        own = slice(start, start + size)
         lines, packed = np.empty((2, (size + 1) * width), np.uint8)
         begins = np.arange(0, size * width, width)
         ends = begins.copy()
-        for (table, index), length in zip(tables, lengths, strict=True):
-            chosen = 0 if index is None else index[start : start + size].astype(np.intp)
-            _windows(lines, table.itemsize)[ends] = table.view(f"V{table.itemsize}").take(chosen)
-            ends += length[chosen]
-        stops = np.cumsum(ends - begins)
-        _windows(packed, width)[stops - (ends - begins)] = lines[: size * width].view(f"V{width}")
+        for number, (texts, lengths, index) in enumerate(tables):
+            chosen = None if index is None else index[own].astype(np.intp)
+            at = ends if number else slice(0, size * width, width)
+            _windows(lines, texts.itemsize)[at] = texts[own] if chosen is None else texts.take(chosen)
+            ends += lengths[own] if chosen is None else lengths.take(chosen)
+        ends -= begins
+        stops = np.cumsum(ends)
+        _windows(packed, width)[stops - ends] = lines[: size * width].view(f"V{width}")
         return packed[: stops[-1]].data
 
     # NumPy copies without the interpreter's lock, so two threads keep a few chunks ahead of the stream.
@@ -52,6 +55,15 @@ def write_lines(stream: Sink, *fields: Field) -> None:
                 stream.write(ahead.popleft().result())
         for last in ahead:
             stream.write(last.result())
+
+
+def _table(field: Field, count: int) -> tuple[NDArray[np.void], NDArray[np.uint16], NDArray[Any] | None]:
+    """A field's texts as plain bytes, their lengths, and its index if it has one."""
+    texts, index = field if isinstance(field, tuple) else (words(field) if isinstance(field, bytes) else field, None)
+    padded, lengths = texts.view(f"V{texts.itemsize}"), np.strings.str_len(texts).astype(np.uint16)
+    if isinstance(field, bytes):
+        padded, lengths = np.broadcast_to(padded, count), np.broadcast_to(lengths, count)
+    return padded, lengths, index
 
 
 def _windows(buffer: NDArray[np.uint8], width: int) -> NDArray[np.void]:
