@@ -12,6 +12,7 @@ from nsdplang import __version__
 from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED, OutOfTime
 from nsdplang.errors import DesignError, NsdpError, SpecError
 from nsdplang.errors.diagnostics import printable
+from nsdplang.files.streams import is_closed_pipe
 
 COMMANDS = {
     "check": "report a spec's errors, warnings and sizes",
@@ -58,7 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return STOPPED
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         # Python flushes standard output at exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return STOPPED

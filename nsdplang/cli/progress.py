@@ -1,8 +1,9 @@
 """Showing a solve's progress on standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from nsdplang.search import Progress
 from nsdplang.spec.units import show_number
@@ -22,15 +23,23 @@ def showing_progress(verbose: bool) -> Iterator[Callable[[Progress], None] | Non
 
     def rewrite(now: Progress) -> None:
         nonlocal width
-        line = _line(now)
-        print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
-        width = max(width, len(line))
+        line = _line(now).ljust(width)
+        _overwrite(line)
+        width = len(line)
 
     try:
         yield log if verbose else rewrite if sys.stderr.isatty() else None
     finally:
         if width:
-            print("\r" + " " * (width + 2) + "\r", end="", file=sys.stderr, flush=True)  # "^C" too
+            _overwrite(" " * (width + 2), end="\r")  # "^C" too
+
+
+def _overwrite(line: str, end: str = "") -> None:
+    """With no escape codes, which old consoles print, and short of the last column, where they start a new line."""
+    with suppress(OSError, ValueError):
+        if columns := os.get_terminal_size(sys.stderr.fileno()).columns:
+            line = line[: columns - 1]
+    print("\r" + line, end=end, file=sys.stderr, flush=True)
 
 
 def _line(now: Progress) -> str:

@@ -14,15 +14,17 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO
 
 from nsdplang.errors import NsdpError
+from nsdplang.files.streams import private_streams
+from nsdplang.solvers.windows import end_programs_with_this_process
 
 
 def serve() -> None:
     name, scratch = sys.argv[2:4]
     tempfile.tempdir = scratch
     # Solvers print at descriptor level, so the answers get a descriptor of their own.
-    answers, questions = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb")
-    for descriptor in (0, 1):
-        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    questions, answers = private_streams()
+    if sys.platform == "win32":
+        end_programs_with_this_process()
     jobs: SimpleQueue[Any] = SimpleQueue()
     sending = threading.Lock()
 

@@ -13,14 +13,17 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
 from nsdplang.solvers.registry import BuiltIn
+from nsdplang.solvers.windows import OUT_OF_REACH
 
 _BOOTSTRAP = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import nsdplang.solvers.child as c; c.serve()"
 _MOST_IDLE = 4
+_REMOVAL_TRIES = 10  # on Windows a dying program holds its files for a moment
 
 Message = tuple[str, Any]  # "report", "done" or "failed", and its content
 
@@ -43,7 +46,9 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # out of reach of the terminal's Ctrl-C
+            # Out of reach of the terminal's Ctrl-C.
+            start_new_session=sys.platform != "win32",
+            creationflags=OUT_OF_REACH if sys.platform == "win32" else 0,
         )
         _alive.add(self)
 
@@ -71,14 +76,18 @@ class Child:
         if self.process.poll() is None:
             with suppress(OSError):
                 if sys.platform == "win32":
-                    self.process.kill()
+                    self.process.kill()  # its job then ends its programs
                 else:
                     os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
         for pipe in filter(None, (self.process.stdin, self.process.stdout)):
             with suppress(OSError):
                 pipe.close()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        for _ in range(_REMOVAL_TRIES):
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            if not os.path.exists(self._scratch):
+                break
+            time.sleep(0.05)
 
 
 def take_child(solver: BuiltIn, threads: int) -> Child:
