@@ -1,5 +1,7 @@
 """Which flows share arc columns, and which arcs they can use."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from nsdplang.formulation.flows import TERMINAL, Bundle
@@ -24,28 +26,32 @@ def leaders(problem: Problem, allowed: Bools, routed: Bools, loosely: Bools | No
         own = np.array(bundle.flows)
         loose = loosely is not None and loosely[index]
         limited = min(bundle.max_delay, flows.max_latency[own[0]]) < np.inf
-        if own[0] in flows.kept or (limited and not loose):
+        is_kept = bool(flows.kept) and not flows.kept.keys().isdisjoint(bundle.flows)
+        if is_kept or flows.protected[own[0]] or (limited and not loose):
             leader[own] = own
             continue
         may_start_apart = bundle.sender == TERMINAL or allowed[bundle.sender, -1]
         by_target = bundle.receiver == TERMINAL and may_start_apart and not loose
-        first: dict[tuple[float, int], int] = {}
-        keys = zip(flows.rate[own].tolist(), (flows.target[own] * by_target).tolist(), strict=True)
+        first: dict[tuple[float, float, int], int] = {}
+        downlink = np.where(flows.two_way[own], flows.downlink[own], -1)
+        keys = zip(flows.rate[own].tolist(), downlink.tolist(), (flows.target[own] * by_target).tolist(), strict=True)
         leader[own] = [first.setdefault(key, flow) for key, flow in zip(keys, bundle.flows, strict=True)]
     return leader
 
 
-def stated_arcs(problem: Problem, bundle: Bundle) -> Bools:
+def stated_arcs(problem: Problem, bundle: Bundle, kept: Mapping[int, tuple[int, ...]]) -> Bools:
     """The bundle's flows by arcs: all of them, or those of a route that is kept."""
     usable = np.ones((len(bundle.flows), len(problem.network.tail)), bool)
-    for row, flow in enumerate(bundle.flows if problem.flows.kept else ()):
-        if flow in problem.flows.kept:
+    for row, flow in enumerate(bundle.flows if kept else ()):
+        if flow in kept:
             usable[row] = False
-            usable[row, list(problem.flows.kept[flow])] = True
+            usable[row, list(kept[flow])] = True
     return usable
 
 
-def viable_arcs(problem: Problem, bundle: Bundle, allowed: Bools, dead_ends: Bools) -> Bools:
+def viable_arcs(
+    problem: Problem, bundle: Bundle, kept: Mapping[int, tuple[int, ...]], allowed: Bools, dead_ends: Bools
+) -> Bools:
     """The stated arcs, less those on no simple path between possible ends within the limits."""
     flows, network = problem.flows, problem.network
     own, tail, head = bundle.flows, network.tail, network.head
@@ -68,11 +74,15 @@ def viable_arcs(problem: Problem, bundle: Bundle, allowed: Bools, dead_ends: Boo
     if has_own_end:
         until = np.minimum(until, [network.delay_to(node) for node in own_ends[:, None]])
 
-    usable = stated_arcs(problem, bundle) & (flows.rate[own, None] <= network.bandwidth)
-    usable &= within(since[:, tail] + network.delay + until[:, head], bundle.max_delay)
+    usable = stated_arcs(problem, bundle, kept) & (flows.rate[own, None] <= network.bandwidth)
+    delay = network.delay
+    if flows.two_way[own].any():
+        delay = np.where(flows.two_way[own, None], network.two_way_delay, delay)
+        usable &= flows.downlink[own, None] <= network.bandwidth[network.opposite]
+    usable &= within(since[:, tail] + delay + until[:, head], bundle.max_delay)
     if flows.max_latency[own[0]] < np.inf:
         to_target = np.array([network.delay_to(node) for node in targets[:, None]])
-        usable &= within(from_origin[:, tail] + network.delay + to_target[:, head], flows.max_latency[own[0]])
+        usable &= within(from_origin[:, tail] + delay + to_target[:, head], flows.max_latency[own[0]])
     # A simple path never returns to its start or leaves its end, and it only starts or ends in a dead end.
     sure_start = starts & (starts.sum(axis=1) == 1)[:, None]
     sure_stop = stops & (stops.sum(axis=1) == 1)[:, None]

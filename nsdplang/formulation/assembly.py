@@ -1,19 +1,22 @@
 """The two formulations, each a list of constraint families, and what maps their solutions back."""
 
+from functools import partial
+
 import numpy as np
 
 from nsdplang.design import Design
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.formulation.arcs import leaders, stated_arcs, viable_arcs
 from nsdplang.formulation.domain import stated_positions, viable_positions
+from nsdplang.formulation.extensions import require_papers_model
 from nsdplang.formulation.layout import Layout, Packing, Path, from_design, pack, to_design
+from nsdplang.formulation.limits import check_model_size, check_problem_size
 from nsdplang.formulation.packing import IndexedPacking, most_copies
 from nsdplang.formulation.placement import (
     Placement,
     add_active_nodes,
     add_positions,
     add_rules,
-    chain_successors,
     distribute_a_prefix,
     one_position_each,
 )
@@ -67,12 +70,29 @@ class Formulation:
     def decode(self, x: Floats) -> Design:
         """The design that a solution describes. It is not verified."""
         admitted, positions, paths, proposal = self.read(x)
-        if None in paths:
-            owner, demand, source, target = self.problem.flows.names[paths.index(None)]
-            flow = f"from {source or 'the origin'} to {target or 'the target'} of {owner}"
-            raise DesignError(f"the solution has no path {flow}" + ("" if demand is None else f", demand {demand}"))
+        backups = self.read_backups(x, admitted, positions)
+        for kind, own in (("path", paths), ("backup", backups)):
+            if None in own:
+                owner, demand, source, target = self.problem.flows.names[own.index(None)]
+                flow = f"from {source or 'the origin'} to {target or 'the target'} of {owner}"
+                flow += "" if demand is None else f", demand {demand}"
+                raise DesignError(f"the solution has no {kind} {flow}")
         packing = pack(self.problem, positions, proposal)
-        return to_design(self.problem, Layout(admitted, positions, [path or () for path in paths], packing))
+        whole_paths, whole_backups = ([path or () for path in own] for own in (paths, backups))
+        return to_design(
+            self.problem, Layout(admitted, positions, whole_paths, packing, whole_backups, self.read_bought(x))
+        )
+
+    def read_backups(self, x: Floats, admitted: Bools, positions: Ints) -> list[Path | None]:
+        """Like the paths of `read`. A flow that is not protected has an empty one."""
+        if self._routing.backups is None:
+            return []
+        found = self._routing.backups.read(x[self._final], positions, admitted)
+        return [path if protected else () for path, protected in zip(found, self.problem.flows.protected, strict=True)]
+
+    def read_bought(self, x: Floats) -> Ints:
+        """How many of each offer a solution buys."""
+        return self._placement.buying.read(x[self._final])
 
     def encode(self, design: Design) -> tuple[Ints, Floats]:
         """The columns that a verified design decides, and their values. The rest follow from these."""
@@ -80,13 +100,17 @@ class Formulation:
         placed = np.flatnonzero(layout.positions != REJECTED)
         ones = np.r_[placement.admit[layout.admitted], placement.position[placed, layout.positions[placed]]]
         routes = self._routing.write(layout.paths)
-        if routes is None or ABSENT in ones:
+        backups = self._routing.backups
+        spares = backups.write(layout.backups) if backups else np.empty(0)
+        if routes is None or spares is None or ABSENT in ones:
             raise DesignError("the design uses a position or a link that the model rules out")
         x = np.full(len(self._final), np.nan)
         x[placement.admit] = x[placement.position[placement.position != ABSENT]] = 0
         x[ones] = 1
         x[list(self._packing.write(layout.packing)) if self._packing else []] = 1
         x[self._routing.columns] = routes
+        x[backups.columns if backups else []] = spares
+        x[placement.buying.columns] = self.problem.offers.counts(design.purchases)
         decided = ~np.isnan(x)
         return self._final[decided], x[decided]
 
@@ -94,6 +118,10 @@ class Formulation:
 def formulate(spec: Spec, name: str = "compact") -> Formulation:
     if name not in ("compact", "paper"):
         raise NsdpError(f"unknown formulation {name!r}: choose 'compact' or 'paper'")
+    if name == "paper":
+        require_papers_model(spec)
+    check_problem_size(spec)
+    check_model_size(spec)
     problem = Problem(spec)
     return compact(problem, viable_positions(problem)) if name == "compact" else paper(problem)
 
@@ -107,7 +135,7 @@ def compact(problem: Problem, allowed: Bools) -> Formulation:
         packing = IndexedPacking(model, problem, placement, roaming=False)
     else:
         packing = Pooling(model, problem, placement)
-    if problem.spec.objective.active_nodes:
+    if problem.counts_active_nodes:
         add_active_nodes(model, problem, placement)
     routing = route(model, problem, placement, np.ones(len(problem.flows.bundles), bool))
     model.costs(routing.columns, float(problem.spec.objective.hops))
@@ -123,7 +151,7 @@ def paper(problem: Problem) -> Formulation:
     if problem.spec.objective.active_nodes:
         add_active_nodes(model, problem, placement)
     each_alone = np.arange(problem.flows.count)
-    routing = Routing(model, problem, placement, each_alone, lambda bundle: stated_arcs(problem, bundle))
+    routing = Routing(model, problem, placement, each_alone, partial(stated_arcs, problem))
     model.costs(routing.columns, float(problem.spec.objective.hops))
     return Formulation(model, problem, placement, packing, routing)
 
@@ -146,7 +174,8 @@ def route(
 ) -> Routing:
     allowed, dead_ends = placement.position != ABSENT, problem.network.dead_ends()
     leader = leaders(problem, allowed, routed, loosely)
-    return Routing(model, problem, placement, leader, lambda b: viable_arcs(problem, b, allowed, dead_ends), fractional)
+    usable = partial(viable_arcs, problem, allowed=allowed, dead_ends=dead_ends)
+    return Routing(model, problem, placement, leader, usable, fractional)
 
 
 def _select_split(model: Builder, problem: Problem, placement: Placement) -> None:
@@ -155,7 +184,7 @@ def _select_split(model: Builder, problem: Problem, placement: Placement) -> Non
     data, admit = np.flatnonzero(members.is_data), placement.admit[members.slice]
     central = admit.copy()
     central[data] = model.columns("central", [labels.member(data)])
-    later = chain_successors(problem)
+    later = members.successions[:, 1]
     rows = model.rows("split_order", [labels.member(later)], upper=0)
     model.terms(rows, [central[later - 1], central[later]], [[1], [-1]])
     rows = model.rows("distributed_copies", [labels.member(data)], lower=0, upper=0)

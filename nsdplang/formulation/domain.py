@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nsdplang.formulation.flows import TERMINAL, Bundle
+from nsdplang.formulation.flows import Bundle
 from nsdplang.formulation.limits import MOST_LOAD, check_size
 from nsdplang.formulation.network import within
 from nsdplang.formulation.problem import Problem
@@ -16,7 +16,8 @@ def stated_positions(problem: Problem) -> Bools:
     spec, members, network = problem.spec, problem.members, problem.network
     allowed = np.zeros((members.count, network.size + 1), bool)
     allowed[:, :-1] = ~network.is_access
-    for item, chain in zip(spec.slices, members.chains, strict=True):
+    for strand in members.strands:
+        item, chain = spec.slices[strand.slice], strand.members
         allowed[chain[: item.max_split], -1] = True
         allowed[chain[: item.min_split], :-1] = False
         if item.min_split > len(chain):
@@ -47,9 +48,10 @@ def viable_positions(problem: Problem) -> Bools:
 def propagated(problem: Problem, allowed: Bools) -> Bools:
     """Drop positions for which a connected member has no partner, until none is left to drop."""
     allowed = allowed.copy()
+    chains = [np.array(strand.members, np.int64) for strand in problem.members.strands]
     while True:
         before = np.count_nonzero(allowed)
-        for chain in problem.members.chains:
+        for chain in chains:
             allowed[chain, -1] = np.logical_and.accumulate(allowed[chain, -1])
             may_be_central = np.logical_and.accumulate(allowed[chain[::-1], :-1].any(axis=1))
             allowed[chain[::-1][~may_be_central], :-1] = False
@@ -74,14 +76,12 @@ def _drop_what_does_not_fit(problem: Problem, allowed: Bools) -> None:
 
 
 def _drop_what_is_too_far(problem: Problem, allowed: Bools) -> None:
-    """A central data function lies on the way of every demand of its slice."""
+    """A central data function lies on the way of every demand that it serves."""
     flows, network = problem.flows, problem.network
-    for bundle in flows.bundles:
-        if bundle.sender == TERMINAL:
-            chain = problem.members.chains[bundle.slice]
-            for flow in bundle.flows:
-                via = network.delay_from(flows.origin[[flow]]) + network.delay_to(flows.target[[flow]])
-                allowed[chain, :-1] &= within(via, flows.max_latency[flow])
+    for strand in problem.members.strands:
+        for flow in flows.legs_of(strand)[0]:
+            via = network.delay_from(flows.origin[[flow]]) + network.delay_to(flows.target[[flow]])
+            allowed[strand.members, :-1] &= within(via, flows.max_latency[flow])
 
 
 def _drop_splits_that_overload_origins(problem: Problem, allowed: Bools) -> None:
@@ -89,12 +89,11 @@ def _drop_splits_that_overload_origins(problem: Problem, allowed: Bools) -> None
     flows, network = problem.flows, problem.network
     widest = np.zeros(network.size)
     np.maximum.at(widest, network.tail, network.bandwidth)
-    stuck = True
-    for bundle in flows.bundles:
-        if bundle.is_leg and bundle.receiver != TERMINAL:
-            no_earlier_split = stuck or bundle.sender == TERMINAL
-            stuck = no_earlier_split and bool((flows.rate[bundle.flows] > widest[flows.origin[bundle.flows]]).any())
-            allowed[bundle.receiver, :-1] &= not stuck
+    for strand in problem.members.strands:
+        for member, legs in zip(strand.members, flows.legs_of(strand), strict=False):
+            if not (flows.rate[legs] > widest[flows.origin[legs]]).any():
+                break
+            allowed[member, :-1] = False
 
 
 def _keep_within_reach(problem: Problem, bundle: Bundle, allowed: Bools) -> None:

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nsdplang.formulation.flows import Flows
-from nsdplang.formulation.members import Members
+from nsdplang.formulation.members import ALL_SITES, Members
+from nsdplang.formulation.network import Network
 from nsdplang.sparse.model import Axis, Label
-from nsdplang.spec import Spec
+from nsdplang.spec import TERMS, Spec
 
 
 class Table:
@@ -34,7 +35,7 @@ class Numbers:
 
 
 class Labels:
-    def __init__(self, spec: Spec, members: Members, flows: Flows) -> None:
+    def __init__(self, spec: Spec, network: Network, members: Members, flows: Flows) -> None:
         nodes: list[Label] = [(node.name,) for node in spec.nodes]
         arcs = zip(spec.arcs, spec.lanes, strict=True)
         self.node = Table("node", nodes)
@@ -46,8 +47,16 @@ class Labels:
         self.function = Table("function", [(function.name,) for function in spec.functions])
         self.slice = Table("slice", [(item.name,) for item in spec.slices])
         self.other_slice = Table("other_slice", [(item.name,) for item in spec.slices])
-        self.member = Table("slice function", list(members.names))
-        self.other_member = Table("other_slice other_function", list(members.names))
+        self.role = Table("slice function", list(members.roles.names))
+        # Only where something is spread does a member need its site, which is None for the others.
+        sited = bool(members.is_spread.any())
+        sites = [(spec.nodes[site].name if site != ALL_SITES else None,) * sited for site in members.site.tolist()]
+        names: list[Label] = [(*name, *site) for name, site in zip(members.names, sites, strict=True)]
+        self.member = Table("slice function" + " site" * sited, names)
+        self.other_member = Table("other_slice other_function" + " other_site" * sited, names)
+        self.module = Table("module", [(module.name,) for module in spec.modules])
+        self.risk = Table("risk", [(name,) for name in network.risk_names])
+        self.term = Table("term", [(term,) for term in TERMS])
         self.demand = Table("slice demand", list(flows.demand_names))
         self.flow = Table("slice demand from to", list(flows.names))
         self.nf = Numbers("nf")

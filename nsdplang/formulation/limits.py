@@ -22,6 +22,16 @@ def check_problem_size(spec: Spec) -> None:
     check_size(max(members, len(spec.functions)) * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS)
 
 
+def check_model_size(spec: Spec) -> None:
+    """One model has a column for each site's hosts, and for each arc of a flow whose delay is limited."""
+    remedy = "'nsdp solve' can still solve it, since its default method never builds the whole model"
+    timed = sum(len(item.demands) * (len(item.chain) + 1) for item in spec.slices if item.max_latency is not None)
+    check_size(timed * len(spec.arcs), "pairs of a flow and a link", remedy=remedy)
+    hosts = sum(len({demand.origin for demand in item.demands}) * len(item.spread) for item in spec.slices)
+    check_size(hosts, "hosts to choose", MOST_MEMBERS, remedy)
+    check_size(hosts * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS, remedy)
+
+
 def check_size(count: int, what: str, most: int = MOST_ENTRIES, remedy: str = "") -> None:
     if count > most:
         raise ModelTooLargeError(

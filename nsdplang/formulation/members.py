@@ -1,95 +1,106 @@
-"""The (slice, function) pairs that a design must place, with their loads and the rules between them."""
+"""What a design must place, with its loads."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
-from itertools import permutations
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from nsdplang.formulation.network import Network
+from nsdplang.formulation.sharing import Sharing
 from nsdplang.sparse.model import Bools, Ints
 from nsdplang.spec import Slice, Spec
 
+ALL_SITES = -1
+
+
+class Strand(NamedTuple):
+    """Demands that pass through the same members: a whole slice's, or one site's if the slice spreads anything."""
+
+    slice: int
+    demands: list[int]  # within the slice
+    members: list[int]  # in the order of the chain
+
 
 class Members:
-    """Members are numbered slice by slice: the chain in order, then the control functions."""
+    """A *member* takes one position. A role has one, or one for each site if it is spread; they follow its order."""
 
     def __init__(self, spec: Spec, network: Network) -> None:
         self._spec = spec
-        self.names = [(item.name, name) for item in spec.slices for name in (*item.chain, *item.uses)]
-        self.index = {name: member for member, name in enumerate(self.names)}
-        self.count = len(self.names)
-        self.slice_index = {item.name: index for index, item in enumerate(spec.slices)}
-        self.function_index = {function.name: index for index, function in enumerate(spec.functions)}
-        self.slice: Ints = np.array([self.slice_index[name] for name, _ in self.names], np.int64)
-        self.function: Ints = np.array([self.function_index[name] for _, name in self.names], np.int64)
-        self.is_data: Bools = np.array([spec.function[name].plane == "data" for _, name in self.names], bool)
-        self.of_slice = [np.flatnonzero(self.slice == index) for index in range(len(spec.slices))]
-        self.chains = [own[self.is_data[own]] for own in self.of_slice]
-
+        self.roles = roles = Sharing(spec)
+        self.slice_index, self.function_index = roles.slice_index, roles.function_index
+        self.by_site: list[dict[int, int]] = []  # for each role, its members by site, or under ALL_SITES
         self.load: list[Fraction] = []  # when central
         self.origin_loads: list[dict[int, Fraction]] = []  # when distributed, by node
+        self.strands: list[Strand] = []
         for item in spec.slices:
-            self._add_loads(item, network)
+            self._add_slice(item, network)
 
-        self.isolated = self._isolated()
-        self.separated = self._separated()
-        self.same_nf = self._ties((group.slices for group in spec.groups), ~self.is_data)
-        splitting_alike = [group.slices for group in spec.groups if group.same_split]
-        splitting_alike += [common.slices for common in spec.common_splits]
-        self.same_side = self._ties(splitting_alike, self.is_data)
+        self.count = len(self.load)
+        self.role: Ints = np.repeat(np.arange(len(roles.names)), [len(own) for own in self.by_site])
+        self.site: Ints = np.array([site for own in self.by_site for site in own], np.int64)
+        self.is_spread: Bools = self.site != ALL_SITES
+        self.names = [roles.names[role] for role in self.role.tolist()]
+        self.slice, self.function = roles.slice[self.role], roles.function[self.role]
+        self.is_data = roles.is_data[self.role]
+        self.first: Ints = np.searchsorted(self.role, np.arange(len(roles.names)))  # member, by role
+        self.index = dict(zip(roles.names, self.first.tolist(), strict=True))
+        self.of_slice = [np.flatnonzero(self.slice == index) for index in range(len(spec.slices))]
+        self.chains = [own[self.is_data[own]] for own in self.of_slice]
+        self.separated = roles.separated
+        self.same_nf = self.first[roles.same_nf]
+        tied = np.flatnonzero(roles.sites_split_alike[self.role] & (self.first[self.role] != np.arange(self.count)))
+        within = np.c_[tied, self.first[self.role[tied]]]
+        self.same_side: Ints = np.r_[self.first[roles.same_side], within, within[:, ::-1]]
+
+    @cached_property
+    def isolated(self) -> Bools:
+        return self.roles.isolated[np.ix_(self.role, self.role)]
+
+    @cached_property
+    def successions(self) -> Ints:
+        """Each pair of members of which the second follows the first in a chain."""
+        pairs = {pair for strand in self.strands for pair in pairwise(strand.members)}
+        return np.array(sorted(pairs), np.int64).reshape(-1, 2)
+
+    def serving(self, role: int, site: int) -> int:
+        own = self.by_site[role]
+        return own[ALL_SITES] if ALL_SITES in own else own[site]
 
     def load_at(self, member: int, node: int) -> Fraction:
         return self.origin_loads[member].get(node, self.load[member])
 
     def select(self, slices: Iterable[str], functions: Iterable[str]) -> Bools:
-        in_slices = np.isin(self.slice, [self.slice_index[name] for name in slices])
-        return in_slices & np.isin(self.function, [self.function_index[name] for name in functions])
+        return self.roles.select(slices, functions)[self.role]
 
-    def _add_loads(self, item: Slice, network: Network) -> None:
-        sent: dict[int, Fraction] = defaultdict(Fraction)
-        for demand in item.demands:
-            sent[network.index[demand.origin]] += demand.rate
+    def _add_slice(self, item: Slice, network: Network) -> None:
+        sent: dict[int, Fraction] = {}
+        demands_at: dict[int, list[int]] = {}
+        for number, demand in enumerate(item.demands):
+            site, rate = network.index[demand.origin], demand.rate + demand.downlink if demand.downlink else demand.rate
+            sent[site] = sent[site] + rate if site in sent else rate
+            demands_at.setdefault(site, []).append(number)
         total, entering = sum(sent.values(), Fraction(0)), Fraction(1)
+        spread = {own.function for own in item.spread} if sent else set()
+        chain = range(len(self.by_site), len(self.by_site) + len(item.chain))
         for function in (self._spec.function[name] for name in item.chain):
             per_rate = entering / function.capacity
-            self.load.append(total * per_rate)
-            self.origin_loads.append({origin: rate * per_rate for origin, rate in sent.items()})
+            loads = {site: rate * per_rate for site, rate in sent.items()}
+            if function.name in spread:
+                self.by_site.append({site: self._add(load, {site: load}) for site, load in loads.items()})
+            else:
+                self.by_site.append({ALL_SITES: self._add(total * per_rate, loads)})
             entering = function.compression
         for function in (self._spec.function[name] for name in item.uses):
-            self.load.append(item.ues * function.rate_per_ue / function.capacity)
-            self.origin_loads.append({})
+            self.by_site.append({ALL_SITES: self._add(item.ues * function.rate_per_ue / function.capacity, {})})
+        together = demands_at if spread else {ALL_SITES: list(range(len(item.demands)))}
+        for site, demands in together.items():
+            members = [self.serving(role, site) for role in chain]
+            self.strands.append(Strand(self.slice_index[item.name], demands, members))
 
-    def _isolated(self) -> Bools:
-        """For each pair of members, whether no NF may hold both."""
-        isolated = np.zeros((self.count, self.count), bool)
-        for rule in self._spec.isolations:
-            isolated[np.ix_(self.select(rule.slices, rule.functions), self.select(rule.others, rule.peers))] = True
-        return np.asarray((isolated | isolated.T) & (self.slice[:, None] != self.slice))
-
-    def _separated(self) -> Bools:
-        """For each pair of slices, whether no central node may host both."""
-        separated = np.zeros((len(self.slice_index),) * 2, bool)
-        for rule in self._spec.separations:
-            sides = ([self.slice_index[name] for name in side] for side in (rule.slices, rule.others))
-            separated[np.ix_(*sides)] = True
-        np.fill_diagonal(separated, False)
-        return separated | separated.T
-
-    def _ties(self, slice_sets: Iterable[Sequence[str]], eligible: Bools) -> Ints:
-        """Ordered pairs of members of one type that go together when both are admitted, in both orders."""
-        pairs: set[tuple[int, int]] = set()
-        for slices in slice_sets:
-            chosen = self.select(slices, self.function_index) & eligible
-            for function in np.unique(self.function[chosen]):
-                pairs.update(self._linked(np.flatnonzero(chosen & (self.function == function)).tolist()))
-        return np.array(sorted(pairs), np.int64).reshape(-1, 2)
-
-    def _linked(self, members: list[int]) -> Iterator[tuple[int, int]]:
-        # A member that is always admitted can link all the others.
-        hub = next((one for one in members if self._spec.slices[self.slice[one]].value is None), None)
-        if hub is None:
-            yield from ((one, other) for one, other in permutations(members, 2))
-        else:
-            yield from (pair for one in members if one != hub for pair in ((hub, one), (one, hub)))
+    def _add(self, load: Fraction, origin_loads: dict[int, Fraction]) -> int:
+        self.load.append(load)
+        self.origin_loads.append(origin_loads)
+        return len(self.load) - 1

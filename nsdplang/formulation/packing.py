@@ -51,7 +51,8 @@ class IndexedPacking:
         self._stand_on_one_node()
         self._isolate()
         self._keep_subnets_together(placement)
-        self._dimension()
+        self._keep_sites_together()
+        self._dimension(placement)
 
     def read(self, x: Floats) -> Packing:
         nfs: dict[tuple[int, int], list[int]] = {}
@@ -112,7 +113,23 @@ class IndexedPacking:
         self._model.terms(rows, self._pack[one, nf])
         self._model.terms(rows, [self._pack[other, nf], placement.reject[other_slice]], -1)
 
-    def _dimension(self) -> None:
+    def _keep_sites_together(self) -> None:
+        """On one node, the sites of a spread role are in one NF."""
+        model, problem, labels = self._model, self._problem, self._problem.labels
+        spread = problem.members.is_spread[self._member[self._copies]]
+        copy, nf = self._copies[spread], self._nfs[spread]
+        hosts, host = np.unique(
+            problem.members.role[self._member[copy]] * problem.network.size + self._node[copy], return_inverse=True
+        )
+        role, node = np.divmod(hosts, problem.network.size)
+        choices, choice = np.unique(host * self._size + nf, return_inverse=True)
+        at, number = np.divmod(choices, max(self._size, 1))
+        chosen = model.columns("sites_pack", [labels.role(role[at]), labels.node(node[at]), labels.nf(number)])
+        model.terms(model.rows("sites_one_nf", [labels.role(role), labels.node(node)], upper=1)[at], chosen)
+        rows = model.rows("sites_together", self._axes(copy, nf), upper=0)
+        model.terms(rows, [self._pack[copy, nf], chosen[choice]], [[1], [-1]])
+
+    def _dimension(self, placement: Placement) -> None:
         model, problem, labels = self._model, self._problem, self._problem.labels
         copy, nf = self._copies, self._nfs
         pack, load = self._pack[copy, nf], coefficients(self._loads)[copy]
@@ -138,7 +155,7 @@ class IndexedPacking:
         rows = model.rows("own_instances", self._axes(copy[loaded], nf[loaded]), upper=0)
         model.terms(rows, pack[loaded], rounded[loaded])
         model.terms(rows, instances[site_of[loaded]], -1)
-        add_node_capacity(model, problem, instances, function, node)
+        add_node_capacity(model, problem, placement, instances, function, node)
 
         for one_function, one_node in np.unique(np.c_[function, node], axis=0).tolist():
             copies = self._copy[problem.members.function == one_function, one_node]

@@ -51,7 +51,7 @@ class Pooling:
         for sharers in all_sharers:
             if coarse and len(sharers.members) > 1 and not problem.network.is_access[sharers.nodes[0]]:
                 self._add_up_loads(sharers)
-            elif len(sharers.members) <= MOST_TO_LIST and not self._among(self._tied, sharers).any():
+            elif len(sharers.members) <= MOST_TO_LIST and not self._has_ties(sharers):
                 self._list_groups(sharers)
             else:
                 self._fill_pools(sharers)
@@ -79,7 +79,8 @@ class Pooling:
             for at, inside in _groups_of(sharers, nfs):
                 pool = np.flatnonzero((joins[inside, :, at] != ABSENT).all(axis=0))
                 # A pool whose first member is in the group belongs to no other group.
-                own = pool[inside[(joins[:, pool, at] != ABSENT).argmax(axis=0)]]
+                roles = self._problem.members.role[sharers.members]
+                own = pool[np.isin(roles[(joins[:, pool, at] != ABSENT).argmax(axis=0)], roles[inside])]
                 yield from joins[inside, (own if len(own) else pool)[0], at]
 
     def _find_sharers(self) -> Iterator[_Sharers]:
@@ -100,6 +101,14 @@ class Pooling:
                 for part in components(related):
                     yield _Sharers(function, present[part], [loads[i] for i in part], np.array(nodes))
 
+    def _has_ties(self, sharers: _Sharers) -> bool:
+        """Subnets share one NF, and so do a role's sites, which matters only where there is a choice of groups."""
+        members = self._problem.members
+        if self._among(self._tied, sharers).any():
+            return True
+        has_sites = len(set(members.role[sharers.members].tolist())) < len(sharers.members)
+        return has_sites and bool(self._among(members.isolated, sharers).any())
+
     def _add_instances(self, all_sharers: list[_Sharers], coarse: bool) -> Ints:
         model, problem = self._model, self._problem
         most = np.zeros(problem.most_instances.shape)
@@ -114,7 +123,7 @@ class Pooling:
         instances = model.columns("instances", axes, upper=upper, cost=problem.instance_cost[possible], integer=whole)
         rows = model.rows("instance_count", axes, lower=0, upper=0)
         model.terms(rows, instances, -1)
-        add_node_capacity(model, problem, instances, function, node)
+        add_node_capacity(model, problem, self._placement, instances, function, node)
         return scatter(possible, rows)
 
     def _add_up_loads(self, sharers: _Sharers) -> None:
@@ -175,15 +184,18 @@ class Pooling:
             round_by_digits(model, labels, axes, parts, joins.reshape(len(parts), -1), size.ravel())
         if may_join.shape[1] > 1:
             self._keep_apart_and_together(sharers, may_join, joins, numbers)
+            self._keep_sites_together(sharers, may_join, joins, numbers)
         self._pooled.append((sharers, joins))
 
     def _pools(self, sharers: _Sharers) -> Bools:
         """Members by pools: one pool for each maximal set that may all share, else one led by each member."""
-        compatible = ~self._among(self._problem.members.isolated, sharers)
+        members = self._problem.members
+        roles, own = np.unique(members.role[sharers.members], return_inverse=True)
+        compatible = ~members.roles.isolated[np.ix_(roles, roles)]
         cliques = maximal_cliques(compatible, most=len(compatible))
         if cliques is not None:
-            return np.array([np.isin(np.arange(len(compatible)), clique) for clique in cliques]).T
-        return np.ones((len(compatible), 1), bool) if self._relaxed else np.tril(compatible)
+            return np.array([np.isin(own, clique) for clique in cliques]).T
+        return np.ones((len(own), 1), bool) if self._relaxed else np.tril(compatible)[own]
 
     def _add_joins(self, sharers: _Sharers, may_join: Bools, numbers: Ints) -> Ints:
         """A member with one pool joins it by standing on the node; the others get a column for each."""
@@ -212,6 +224,23 @@ class Pooling:
             model.terms(rows, [joins[i, pool, at], joins[j, pool, at]], [[1], [sign]])
             if sign < 0:
                 model.terms(rows, self._placement.reject[slices[j]], -1)
+
+    def _keep_sites_together(self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints) -> None:
+        """On one node, the sites of a spread role are in one pool."""
+        model, labels, roles = self._model, self._problem.labels, self._problem.members.role[sharers.members]
+        for role in np.unique(roles):
+            own = roles == role
+            pools = may_join[own].any(axis=0)
+            if np.count_nonzero(own) > 1 and np.count_nonzero(pools) > 1:
+                pool, at = np.nonzero(pools[:, None].repeat(len(sharers.nodes), axis=1))
+                axes = [labels.role(np.full(len(at), role)), labels.node(sharers.nodes[at])]
+                chosen = np.full(numbers.shape, ABSENT)
+                chosen[pool, at] = model.columns("sites_join", [*axes, labels.pool(numbers[pool, at])])
+                axes = [labels.role(np.full(len(sharers.nodes), role)), labels.node(sharers.nodes)]
+                model.terms(model.rows("sites_one_pool", axes, upper=1), chosen)
+                i, pool, at = np.nonzero((joins != ABSENT) & own[:, None, None])
+                rows = model.rows("sites_together", self._join_axes(sharers, numbers, i, pool, at), upper=0)
+                model.terms(rows, [joins[i, pool, at], chosen[pool, at]], [[1], [-1]])
 
     def _numbered(self, sharers: _Sharers, count: int) -> list[Axis]:
         """Axes for `count` new groups or pools on each node."""

@@ -12,6 +12,7 @@ from nsdplang.formulation.labels import Labels
 from nsdplang.formulation.limits import check_problem_size
 from nsdplang.formulation.members import Members
 from nsdplang.formulation.network import Network
+from nsdplang.formulation.offers import Offers
 from nsdplang.sparse.model import Bools, Floats, Ints
 from nsdplang.spec import Function, Node, Spec
 
@@ -29,63 +30,117 @@ class Problem:
         self.network = Network(spec)
         self.members = Members(spec, self.network)
         self.flows = Flows(spec, self.network, self.members)
-        self.labels = Labels(spec, self.members, self.flows)
+        self.offers = Offers(spec, self.network)
+        self.limits = {limit.term: limit.value for limit in spec.limits}
         self.distributed = self.network.size
         kept = {deployed.name for deployed in spec.deployed if deployed.kept}
         self.optional: Bools = np.array([s.value is not None and s.name not in kept for s in spec.slices], bool)
         self.values: Floats = np.array([float(item.value or 0) for item in spec.slices], float)
         self.needs = self._by_resource([function.needs for function in spec.functions])
-        self.capacity = self._by_resource([node.resources for node in spec.nodes])
+        self.installed = self._by_resource([node.resources for node in spec.nodes])
+        self._most_resources = [_with_every_module(spec, node) for node in spec.nodes]
+        self.capacity = self._by_resource(self._most_resources) if spec.modules else self.installed
 
-        self.is_origin: Bools = np.zeros((self.members.count, self.network.size), bool)
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels(self.spec, self.network, self.members, self.flows)
+
+    @cached_property
+    def is_origin(self) -> Bools:
+        """Members by nodes: where a distributed member has its copies."""
+        is_origin = np.zeros((self.members.count, self.network.size), bool)
         for member, loads in enumerate(self.members.origin_loads):
-            self.is_origin[member, list(loads)] = True
+            is_origin[member, list(loads)] = True
+        return is_origin
+
+    @cached_property
+    def instance_price(self) -> Floats:
+        """What one instance of each function on each node adds to `cost`."""
+        return np.asarray(self.needs @ self._by_resource([node.prices for node in self.spec.nodes]).T)
 
     @cached_property
     def instance_cost(self) -> Floats:
         """What one instance of each function on each node adds to the objective."""
-        weights, prices = self.spec.objective, self._by_resource([node.prices for node in self.spec.nodes])
-        return np.asarray(float(weights.instances) + float(weights.cost) * (self.needs @ prices.T))
+        weights = self.spec.objective
+        return np.asarray(float(weights.instances) + float(weights.cost) * self.instance_price)
+
+    @cached_property
+    def fixed_cost(self) -> Floats:
+        return np.array([node.fixed_cost for node in self.spec.nodes], float)
+
+    @cached_property
+    def node_cost(self) -> Floats:
+        """What each node adds to the objective if some function stands on it."""
+        weights = self.spec.objective
+        return float(weights.active_nodes) + float(weights.fixed_cost) * self.fixed_cost
+
+    @cached_property
+    def counts_active_nodes(self) -> bool:
+        return bool(
+            self.spec.objective.active_nodes or self.node_cost.any() or {"active_nodes", "fixed_cost"} & {*self.limits}
+        )
+
+    def transport(self, flow: Ints, arc: Ints) -> Floats:
+        """What each flow adds to `transport` by taking its arc."""
+        flows, network = self.flows, self.network
+        return flows.rate[flow] * network.price[arc] + flows.downlink[flow] * network.price[network.opposite[arc]]
 
     @cached_property
     def most_instances(self) -> Ints:
         """How many instances of each function fit on each node that holds nothing else."""
-        counts = [[_fitting(function, node) for node in self.spec.nodes] for function in self.spec.functions]
-        return np.array(counts, np.int64).reshape(len(self.spec.functions), self.network.size)
+        kinds: dict[tuple[tuple[str, int, int], ...], list[int]] = {}
+        counts = np.zeros((len(self.spec.functions), self.network.size), np.int64)
+        for node, resources in enumerate(self._most_resources):
+            key = tuple((name, amount.numerator, amount.denominator) for name, amount in resources.items())
+            kinds.setdefault(key, []).append(node)
+        for nodes in kinds.values():
+            for index, function in enumerate(self.spec.functions):
+                counts[index, nodes] = _fitting(function, self._most_resources[nodes[0]])
+        return counts
 
     @cached_property
     def deployed(self) -> dict[int, int | None]:
         """Today's position of each deployed member: None where its node is gone."""
-        return {
-            self.members.index[item.name, function]: (
-                self.distributed if node is None else self.network.index.get(node)
-            )
-            for item in self.spec.deployed
-            for function, node in item.positions.items()
-            if (item.name, function) in self.members.index
-        }
+        members, index = self.members, self.network.index
+        positions: dict[int, int | None] = {}
+        for item in self.spec.deployed:
+            for function, node in item.positions.items():
+                if (item.name, function) in members.index:
+                    positions[members.index[item.name, function]] = (
+                        self.distributed if node is None else index.get(node)
+                    )
+            for function, hosts in item.hosts.items():
+                role = members.roles.index.get((item.name, function))
+                for site, host in hosts.items() if role is not None else ():
+                    if role is not None and (member := members.by_site[role].get(index.get(site, -2))) is not None:
+                        positions[member] = self.distributed if host == site else index.get(host)
+        return positions
+
+    @cached_property
+    def moves(self) -> Bools:
+        """Members by positions: which would be a move."""
+        moves = np.zeros((self.members.count, self.distributed + 1), bool)
+        for member, position in self.deployed.items():
+            moves[member] = np.arange(self.distributed + 1) != position
+        return moves
 
     @cached_property
     def move_cost(self) -> Floats:
-        """The charge for each member at each position."""
-        charges = np.zeros((self.members.count, self.distributed + 1))
-        for member, position in self.deployed.items():
-            charges[member] = float(self.spec.objective.moves)
-            if position is not None:
-                charges[member, position] = 0
-        return charges
+        return np.asarray(float(self.spec.objective.moves) * self.moves)
 
     @cached_property
     def objective_step(self) -> float:
         """A number of which every design's objective is a multiple; 0 if there is none."""
         spec, weights = self.spec, self.spec.objective
-        if weights.max_link_load:
+        if weights.max_link_load or (weights.transport and self.network.price.any()):
             return 0.0
         amounts = {
             weights.hops,
             weights.active_nodes,
             weights.moves,
             *(s.value or Fraction(0) for s in spec.slices),
+            *(weights.fixed_cost * node.fixed_cost for node in spec.nodes if weights.fixed_cost and node.fixed_cost),
+            *(weights.investment * module.price for module in spec.modules),
         }
         for prices in {tuple(node.prices.items()) if weights.cost else () for node in spec.nodes}:
             for function in spec.functions:
@@ -125,6 +180,13 @@ class Problem:
         return np.array(table, float).reshape(len(amounts), len(self.spec.resources))
 
 
-def _fitting(function: Function, node: Node) -> int:
-    counts = (node.resources.get(name, 0) // need for name, need in function.needs.items() if need)
-    return min([_UNLIMITED, *counts])
+def _with_every_module(spec: Spec, node: Node) -> Mapping[str, Fraction]:
+    resources = dict(node.resources)
+    for module in (spec.module[name] for name in node.modules):
+        for name, amount in module.resources.items():
+            resources[name] = resources.get(name, 0) + module.at_most * amount
+    return resources
+
+
+def _fitting(function: Function, resources: Mapping[str, Fraction]) -> int:
+    return min([_UNLIMITED, *(resources.get(name, 0) // need for name, need in function.needs.items() if need)])

@@ -1,23 +1,28 @@
-"""Routing, latency and bandwidth: equations (9) to (12)."""
+"""Routing, latency and bandwidth: equations (9) to (12), with downlink and backups."""
 
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from nsdplang.formulation.arcs import UNROUTED
-from nsdplang.formulation.flows import TERMINAL, Bundle
+from nsdplang.formulation.flows import Bundle
 from nsdplang.formulation.layout import Path
-from nsdplang.formulation.limits import check_size
 from nsdplang.formulation.network import LEEWAY
+from nsdplang.formulation.path_columns import PathColumns
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
+from nsdplang.formulation.protection import keep_risks_apart
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 
+Usable = Callable[[Bundle, Mapping[int, Path]], Bools]  # a bundle's flows by arcs, given the routes that are kept
+
 
 class Routing:
-    """A column `route` for each leading flow and usable arc counts the flows that it leads over that arc."""
+    """The flows' paths, the backups of those that are protected, and the limits and costs of both.
+
+    The caller charges for the hops of the paths, since a relaxation may price them otherwise.
+    """
 
     def __init__(
         self,
@@ -25,149 +30,89 @@ class Routing:
         problem: Problem,
         placement: Placement,
         leader: Ints,
-        usable: Callable[[Bundle], Bools],
+        usable: Usable,
         fractional: bool = False,
     ) -> None:
-        self._model, self._problem, self._leader = model, problem, leader
-        flows, network, labels = problem.flows, problem.network, problem.labels
-        self._routed = np.flatnonzero(leader != UNROUTED)
-        self._led = np.bincount(leader[self._routed], minlength=flows.count)
-        check_size(
-            int(np.count_nonzero(self._led)) * max(len(network.tail), network.size), "pairs of a flow and a link"
-        )
-        self.flow, self.arc = self._pairs(usable)
-        self._upper = self._led[self.flow].astype(float)
-        merged = np.flatnonzero((self._upper > 1) & (flows.rate[self.flow] > 0))
-        fitting = network.bandwidth[self.arc[merged]] * LEEWAY / flows.rate[self.flow[merged]]
-        self._upper[merged] = np.minimum(self._upper[merged], np.floor(fitting))
-        self.columns = model.columns(
-            "route", [labels.flow(self.flow), labels.arc(self.arc)], upper=self._upper, integer=not fractional
-        )
-        self._conserve(placement)
+        self._model, self._problem = model, problem
+        flows = problem.flows
+        paths = PathColumns(model, problem, placement, "", leader, lambda b: usable(b, flows.kept), fractional)
+        self.flow, self.arc, self.columns = paths.flow, paths.arc, paths.columns
+        self.read, self.write = paths.read, paths.write
+        self._paths = paths
+        self.backups: PathColumns | None = None
+        if (flows.protected & (leader != UNROUTED)).any():
+            protected = np.where(flows.protected, leader, UNROUTED)
+            self.backups = backups = PathColumns(
+                model, problem, placement, "backup_", protected, lambda b: usable(b, flows.kept_backups), fractional
+            )
+            keep_risks_apart(model, problem, *((own.flow, own.arc, own.columns) for own in (paths, backups)))
+            model.costs(backups.columns, float(problem.spec.objective.hops))
+        self._layers: Sequence[PathColumns] = [paths, self.backups] if self.backups else [paths]
         self._limit_delays()
-        self._limit_bandwidth()
-
-    def read(self, x: Floats, positions: Ints, admitted: Bools) -> list[Path | None]:
-        """A simple path for each flow, dropping cycles; None where the solution has none."""
-        network = self._problem.network
-        left: dict[int, dict[int, int]] = {}
-        used = np.flatnonzero(x[self.columns] > 0.5)
-        for flow, arc, count in zip(self.flow[used], self.arc[used], x[self.columns[used]], strict=True):
-            left.setdefault(int(flow), {})[int(arc)] = round(count)
-        starts, stops = self._problem.flow_ends(positions)
-        stays = (starts == stops) | ~admitted[self._problem.flows.slice]
-        paths: list[Path | None] = [() if at_rest else None for at_rest in stays]
-        for flow in self._routed[~stays[self._routed]].tolist():
-            arcs = left.get(int(self._leader[flow]), {})
-            paths[flow] = _take_path(network.tail, network.head, arcs, int(starts[flow]), int(stops[flow]))
-        return paths
-
-    def write(self, paths: Sequence[Path]) -> Floats | None:
-        """The values of the columns for these paths; None if one takes an arc that has no column."""
-        width = len(self._problem.network.tail)
-        taken = [self._leader[flow] * width + arc for flow in self._routed.tolist() for arc in paths[flow]]
-        keys = self.flow * width + self.arc
-        if not np.isin(taken, keys).all():
-            return None
-        return np.bincount(np.searchsorted(keys, taken), minlength=len(keys)).astype(float)
-
-    def _pairs(self, usable: Callable[[Bundle], Bools]) -> tuple[Ints, Ints]:
-        """The leading flow and the arc of each column, in order."""
-        flows, arcs = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        for bundle in self._problem.flows.bundles:
-            first, leader = bundle.flows[0], self._leader[bundle.flows]
-            if leader[0] != UNROUTED:
-                mask = usable(bundle)
-                for follower in np.flatnonzero(leader != bundle.flows):
-                    mask[leader[follower] - first] |= mask[follower]
-                    mask[follower] = False
-                flow, arc = np.nonzero(mask)
-                flows.append(flow + first)
-                arcs.append(arc)
-        return np.concatenate(flows), np.concatenate(arcs)
-
-    def _conserve(self, placement: Placement) -> None:
-        """At each node, arcs out less arcs in is the senders there less the receivers there."""
-        model, network, labels = self._model, self._problem.network, self._problem.labels
-        leading = np.flatnonzero(self._led)
-        row_of = np.cumsum(self._led > 0) - 1
-        leaving = row_of[self.flow] * network.size + network.tail[self.arc]
-        entering = leaving + (network.head - network.tail)[self.arc]
-        ends = [end_columns(self._problem, placement, self._routed, sending) for sending in (True, False)]
-        at_ends = [row_of[self._leader[flow]] * network.size + node for flow, node, _ in ends]
-        touched = np.zeros(len(leading) * network.size, bool)
-        for sites in (leaving, entering, *at_ends):
-            touched[sites] = True
-        flow, node = np.divmod(np.flatnonzero(touched), max(network.size, 1))
-        rows = model.rows("conservation", [labels.flow(leading[flow]), labels.node(node)], lower=0, upper=0)
-        rows = scatter(touched, rows)
-        model.terms(rows[leaving], self.columns)
-        model.terms(rows[entering], self.columns, -1)
-        for sites, (_, _, columns), sign in zip(at_ends, ends, (-1, 1), strict=True):
-            model.terms(rows[sites], columns, sign)
+        self._limit_latency()
+        self._limit_bandwidth(placement)
+        for own in self._layers:
+            placement.budgets.count("hops", own.columns)
+            if problem.spec.objective.transport or "transport" in placement.budgets:
+                paid = problem.transport(own.flow, own.arc)
+                model.costs(own.columns, float(problem.spec.objective.transport) * paid)
+                placement.budgets.count("transport", own.columns, paid)
 
     def _limit_delays(self) -> None:
         flows, labels = self._problem.flows, self._problem.labels
-        delay = self._problem.network.delay[self.arc]
-        reach = np.bincount(self.flow, delay, flows.count)
-        alone = self._led == 1
+        for own in self._layers:
+            binding = own.alone & (own.reach * LEEWAY > flows.max_delay)
+            axes = [labels.flow(np.flatnonzero(binding))]
+            rows = self._model.rows(f"{own.prefix}delay", axes, upper=flows.max_delay[binding])
+            if len(rows):
+                self._model.terms(scatter(binding, rows)[own.flow], own.columns, own.delay)
 
-        binding = alone & (reach * LEEWAY > flows.max_delay)
-        rows = self._model.rows("delay", [labels.flow(np.flatnonzero(binding))], upper=flows.max_delay[binding])
-        self._model.terms(scatter(binding, rows)[self.flow], self.columns, delay)
-
-        legs = alone & flows.is_leg
+    def _limit_latency(self) -> None:
+        model, flows, labels, paths = self._model, self._problem.flows, self._problem.labels, self._paths
+        legs = paths.alone & flows.is_leg
         limit = np.full(len(flows.demand_names), np.inf)
-        limit[flows.demand[legs]] = flows.max_latency[legs]
+        limit[flows.demand[legs]] = flows.max_latency[legs].clip(0)  # with less, the legs have no arcs at all
+        reach = np.max([own.reach for own in self._layers], axis=0)
         binding = np.bincount(flows.demand[legs], reach[legs], len(limit)) * LEEWAY > limit
-        rows = self._model.rows("latency", [labels.demand(np.flatnonzero(binding))], upper=limit[binding])
+        rows = model.rows("latency", [labels.demand(np.flatnonzero(binding))], upper=limit[binding])
         row_of = np.full(flows.count, ABSENT)
         row_of[legs] = scatter(binding, rows)[flows.demand[legs]]
-        self._model.terms(row_of[self.flow], self.columns, delay)
+        if len(rows):
+            model.terms(np.where(flows.protected, ABSENT, row_of)[paths.flow], paths.columns, paths.delay)
+        twofold = flows.protected & (row_of != ABSENT)
+        if twofold.any():
+            axes = [labels.flow(np.flatnonzero(twofold))]
+            slower = model.columns("slower_delay", axes, upper=limit[flows.demand[twofold]], integer=False)
+            model.terms(row_of[twofold], slower)
+            for own in self._layers:
+                rows = model.rows(f"{own.prefix}leg_delay", axes, upper=0)
+                model.terms(scatter(twofold, rows)[own.flow], own.columns, own.delay)
+                model.terms(rows, slower, -1)
 
-    def _limit_bandwidth(self) -> None:
+    def _limit_bandwidth(self, placement: Placement) -> None:
         model, network, labels = self._model, self._problem.network, self._problem.labels
-        rate = self._problem.flows.rate[self.flow]
-        limited = (np.bincount(self.arc, rate, len(network.tail)) > 0) & (network.bandwidth < np.inf)
-        rows = model.rows("bandwidth", [labels.arc(np.flatnonzero(limited))], upper=network.bandwidth[limited])
-        model.terms(scatter(limited, rows)[self.arc], self.columns, rate)
+        loads = [load for own in self._layers for load in self._loads(own)]
+        carried = sum(np.bincount(arc, rate, len(network.tail)) for arc, _, rate in loads)
+        limited = (carried > 0) & (network.bandwidth < np.inf)
+
+        def add_rows(name: str, upper: Floats | float) -> Ints:
+            rows = scatter(limited, model.rows(name, [labels.arc(np.flatnonzero(limited))], upper=upper))
+            for arc, columns, rate in loads:
+                model.terms(rows[arc], columns, rate)
+            return rows
+
+        placement.buying.enlarge_links(add_rows("bandwidth", network.installed[limited]))
         if weight := self._problem.spec.objective.max_link_load:
-            limited &= network.bandwidth > 0
+            limited &= network.stated > 0
             peak = model.columns("max_link_load", [], cost=float(weight), integer=False)
-            rows = model.rows("link_load", [labels.arc(np.flatnonzero(limited))], upper=0)
-            model.terms(scatter(limited, rows)[self.arc], self.columns, rate)
-            model.terms(rows, peak, -network.bandwidth[limited])
+            model.terms(add_rows("link_load", 0), peak, -network.stated)
 
-
-def end_columns(problem: Problem, placement: Placement, chosen: Ints, sending: bool) -> tuple[Ints, Ints, Ints]:
-    """Flow, node and column for each way in which one of the chosen flows can start (or end) on a node."""
-    flows = problem.flows
-    member = (flows.sender if sending else flows.receiver)[chosen]
-    terminal = chosen[member == TERMINAL]
-    placed, member = chosen[member != TERMINAL], member[member != TERMINAL]
-    index, position = np.nonzero((placement.position != ABSENT)[member])
-    node = np.where(position == problem.distributed, flows.origin[placed[index]], position)
-    return (
-        np.r_[terminal, placed[index]],
-        np.r_[(flows.origin if sending else flows.target)[terminal], node],
-        np.r_[placement.admit[flows.slice[terminal]], placement.position[member[index], position]],
-    )
-
-
-def _take_path(tail: Ints, head: Ints, left: dict[int, int], start: int, stop: int) -> Path | None:
-    """Remove a path of fewest hops from the arcs that are left."""
-    leaving: dict[int, list[int]] = {}
-    for arc, count in left.items():
-        if count > 0:
-            leaving.setdefault(int(tail[arc]), []).append(arc)
-    paths: dict[int, Path] = {start: ()}
-    queue = deque([start])
-    while queue and stop not in paths:
-        node = queue.popleft()
-        for arc in leaving.get(node, []):
-            if int(head[arc]) not in paths:
-                paths[int(head[arc])] = (*paths[node], arc)
-                queue.append(int(head[arc]))
-    for arc in paths.get(stop, ()):
-        left[arc] -= 1
-    return paths.get(stop)
+    def _loads(self, own: PathColumns) -> list[tuple[Ints, Ints, Floats]]:
+        """The arcs that the columns load, and by how much: uplink, then downlink."""
+        flows, loads = self._problem.flows, [(own.arc, own.columns, self._problem.flows.rate[own.flow])]
+        if flows.two_way.any():
+            back = flows.two_way[own.flow]
+            loads.append(
+                (self._problem.network.opposite[own.arc[back]], own.columns[back], flows.downlink[own.flow[back]])
+            )
+        return loads
