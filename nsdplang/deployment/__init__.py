@@ -13,7 +13,7 @@ from nsdplang.errors.diagnostics import Diagnostic, Span, did_you_mean
 from nsdplang.spec import DeployedSlice, KeptRoute, Slice, Spec
 from nsdplang.verifier import measure
 from nsdplang.verifier.flows import describe, flow_keys, legs_of
-from nsdplang.verifier.placement import read_positions
+from nsdplang.verifier.positions import moves_of, read_positions
 from nsdplang.verifier.shape import malformation
 
 __all__ = ["Change", "changes", "replan"]
@@ -92,10 +92,8 @@ def changes(spec: Spec, design: Design) -> list[Change]:
         if (name in deployed) != (name in positions):
             found.append(Change("dropped" if name in deployed else "added", name))
         elif name in deployed:
-            for function, before in deployed[name].positions.items():
-                after = positions[name].get(function, before)
-                if after != before:
-                    found.append(Change("moved", name, function, before, after))
+            for move in moves_of(deployed[name], positions[name]):
+                found.append(Change("moved", name, move.function, move.before, move.after))
             old = {(route.demand, route.source, route.target): route.arcs for route in deployed[name].routes}
             flows = sum(arcs != old.get(key) for key, arcs in paths[name].items() if arcs)
             if flows:

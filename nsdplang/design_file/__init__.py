@@ -7,12 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 from nsdplang.deployment import changes
-from nsdplang.design import Design, Result, Route
+from nsdplang.design import Design, Purchase, Result, Route
 from nsdplang.design_file.reader import FORMAT, load_result
 from nsdplang.files.writing import StrPath, replacing
-from nsdplang.spec import Spec
+from nsdplang.spec import TERMS, Spec
 from nsdplang.verifier import Usage, audit
-from nsdplang.verifier.usage import TERMS
 
 __all__ = ["load_result", "result_to_dict", "save_result", "terms_to_dict"]
 
@@ -32,6 +31,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "slices": {
             name: {
                 "placement": {function: list(nodes) for function, nodes in part.placement.items()},
+                **({"hosts": {function: dict(own) for function, own in part.hosts.items()}} if part.hosts else {}),
                 "routes": [_route(route) for route in part.routes],
             }
             for name, part in design.slices.items()
@@ -46,6 +46,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         ],
         "rejected": list(design.rejected),
     }
+    if design.purchases or (design.spec and design.spec.modules):
+        document["purchases"] = [_purchase(purchase) for purchase in design.purchases]
     if design.spec is not None:
         violations, usage = audit(design.spec, design)
         if not violations:
@@ -67,8 +69,20 @@ def terms_to_dict(usage: Usage) -> dict[str, float]:
 
 def _route(route: Route) -> dict[str, object]:
     demand = None if route.demand is None else int(route.demand)
-    lanes = {} if route.lanes is None else {"lanes": [int(lane) for lane in route.lanes]}
-    return {"demand": demand, "from": route.source, "to": route.target, "path": list(route.path), **lanes}
+    record: dict[str, object] = {"demand": demand, "from": route.source, "to": route.target, "path": list(route.path)}
+    if route.lanes is not None:
+        record["lanes"] = [int(lane) for lane in route.lanes]
+    if route.backup is not None:
+        record["backup"] = list(route.backup)
+    if route.backup_lanes is not None:
+        record["backup_lanes"] = [int(lane) for lane in route.backup_lanes]
+    return record
+
+
+def _purchase(purchase: Purchase) -> dict[str, object]:
+    link = {"from": purchase.source, "to": purchase.target, "lane": int(purchase.lane)}
+    place = link if purchase.node is None else {"node": purchase.node}
+    return {"module": purchase.module, "count": int(purchase.count), **place}
 
 
 def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Usage) -> None:
@@ -87,7 +101,7 @@ def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Us
             "node": node.name,
             "resource": resource,
             "used": float(used),
-            "capacity": float(node.resources[resource]),
+            "capacity": float(usage.capacities[node.name][resource]),
         }
         for node in spec.nodes
         for resource, used in usage.node_use[node.name].items()
@@ -99,9 +113,9 @@ def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Us
             "to": arc.target,
             "lane": lane,
             "rate": float(rate),
-            "bandwidth": _number(arc.bandwidth),
+            "bandwidth": _number(bandwidth),
         }
-        for arc, lane, rate in zip(spec.arcs, spec.lanes, usage.arc_use, strict=True)
+        for arc, lane, rate, bandwidth in zip(spec.arcs, spec.lanes, usage.arc_use, usage.bandwidths, strict=True)
         if rate
     ]
     if spec.deployed:

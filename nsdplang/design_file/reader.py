@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn, get_args
 
-from nsdplang.design import Design, NetworkFunction, Result, Route, SliceDesign, Status
+from nsdplang.design import Design, NetworkFunction, Purchase, Result, Route, SliceDesign, Status
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_text
@@ -133,13 +133,18 @@ def _design(fields: dict[str, _Value]) -> Design:
         {name: _slice(value) for name, value in fields["slices"].fields().items()},
         tuple(map(_network_function, fields["network_functions"].items())),
         fields["rejected"].names() if "rejected" in fields else (),
+        purchases=tuple(map(_purchase, fields["purchases"].items())) if "purchases" in fields else (),
     )
 
 
 def _slice(value: _Value) -> SliceDesign:
     fields = value.record("placement", "routes")
     placement = {function: nodes.names() for function, nodes in fields["placement"].fields().items()}
-    return SliceDesign(placement, tuple(map(_route, fields["routes"].items())))
+    hosts = {
+        function: {site: node.text() for site, node in own.fields().items()}
+        for function, own in (fields["hosts"].fields().items() if "hosts" in fields else ())
+    }
+    return SliceDesign(placement, tuple(map(_route, fields["routes"].items())), hosts)
 
 
 def _route(value: _Value) -> Route:
@@ -150,7 +155,21 @@ def _route(value: _Value) -> Route:
         fields["to"].text() if "to" in fields else None,
         fields["path"].names(),
         tuple(lane.whole() for lane in fields["lanes"].items()) if "lanes" in fields else None,
+        fields["backup"].names() if "backup" in fields else None,
+        tuple(lane.whole() for lane in fields["backup_lanes"].items()) if "backup_lanes" in fields else None,
     )
+
+
+def _purchase(value: _Value) -> Purchase:
+    fields = value.record("module", "count")
+    module, count = fields["module"].text(), fields["count"].whole()
+    place = fields.keys() & {"node", "from", "to"}
+    if place == {"node"}:
+        return Purchase(module, count, fields["node"].text())
+    if place != {"from", "to"}:
+        value.fail('must have either "node", or "from" and "to"')
+    lane = fields["lane"].whole() if "lane" in fields else 0
+    return Purchase(module, count, None, fields["from"].text(), fields["to"].text(), lane)
 
 
 def _network_function(value: _Value) -> NetworkFunction:

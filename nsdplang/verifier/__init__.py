@@ -3,11 +3,14 @@
 from nsdplang.design import Design
 from nsdplang.errors import DesignError
 from nsdplang.spec import Spec
+from nsdplang.verifier.flows import Rates
 from nsdplang.verifier.packing import check_capacity, check_packing, copy_loads, node_use, packed_loads
-from nsdplang.verifier.placement import check_placement, read_positions
+from nsdplang.verifier.placement import check_placement
+from nsdplang.verifier.positions import read_positions
+from nsdplang.verifier.purchases import equip
 from nsdplang.verifier.routing import Traffic
 from nsdplang.verifier.shape import malformation
-from nsdplang.verifier.usage import Usage, total_up
+from nsdplang.verifier.usage import Usage, check_limits, total_up
 from nsdplang.verifier.violation import Violation
 
 __all__ = ["Usage", "Violation", "audit", "certify", "measure", "verify"]
@@ -51,10 +54,14 @@ def _audit(spec: Spec, design: Design) -> tuple[list[Violation], Usage]:
     faults: list[Violation] = []
     positions = read_positions(spec, design, faults)
     faults.extend(check_placement(spec, positions))
-    traffic = Traffic(spec, design, positions, faults)
-    loads = copy_loads(spec, positions)
+    equipment, rates = equip(spec, design, faults), Rates(spec)
+    traffic = Traffic(spec, design, positions, rates, faults)
+    faults.extend(traffic.check_bandwidths(equipment.bandwidths))
+    loads = copy_loads(spec, positions, rates)
     packed = packed_loads(design, loads)
     faults.extend(check_packing(spec, design, positions, loads, packed))
     use = node_use(spec, design)
-    faults.extend(check_capacity(spec, use))
-    return faults, total_up(spec, design, positions, traffic, use, packed)
+    faults.extend(check_capacity(spec, use, equipment.capacities))
+    usage = total_up(spec, design, positions, traffic, equipment, use, packed)
+    faults.extend(check_limits(spec, usage))
+    return faults, usage

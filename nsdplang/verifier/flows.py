@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import pairwise
+from math import lcm
 from typing import NamedTuple
 
 from nsdplang.spec import Connection, Slice, Spec
@@ -17,6 +18,17 @@ class Leg(NamedTuple):
     per_demand: bool
     rate: Fraction  # for data, a multiple of the demand's rate
     connection: Connection | None
+
+
+class Rates:
+    """Each demand's uplink and downlink, by slice, as whole numbers: bit/s times `scale`."""
+
+    def __init__(self, spec: Spec) -> None:
+        up = {item.name: [demand.rate.as_integer_ratio() for demand in item.demands] for item in spec.slices}
+        down = {item.name: [demand.downlink.as_integer_ratio() for demand in item.demands] for item in spec.slices}
+        self.scale = scale = lcm(*{d for ratios in (*up.values(), *down.values()) for _, d in ratios})
+        self.uplinks = {name: [n * (scale // d) for n, d in ratios] for name, ratios in up.items()}
+        self.downlinks = {name: [n * (scale // d) for n, d in ratios] for name, ratios in down.items()}
 
 
 def legs_of(spec: Spec, item: Slice) -> dict[Ends, Leg]:

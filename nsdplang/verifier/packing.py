@@ -1,55 +1,73 @@
 """Network functions: who is in them, how many instances they need, and what they take of their nodes."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from math import ceil
+from math import ceil, lcm
+from typing import NamedTuple
 
 from nsdplang.design import Design, NetworkFunction
 from nsdplang.spec import Isolation, Slice, Spec
 from nsdplang.spec.units import show_number
-from nsdplang.verifier.placement import Positions
+from nsdplang.verifier.flows import Rates
+from nsdplang.verifier.positions import Position, Positions
 from nsdplang.verifier.violation import Violation
 
 Copy = tuple[str, str, str]  # slice, function, node
-Loads = Mapping[Copy, Fraction]
 NodeUse = Mapping[str, Mapping[str, Fraction]]
 
 _ZERO = Fraction(0)
 
 
-def copy_loads(spec: Spec, positions: Positions) -> Loads:
-    """The load, in instances, of every copy of every placed function."""
-    return {
-        (name, function, node): load
-        for name, here in positions.items()
-        for function, node, load in _slice_loads(spec, spec.slice[name], here)
-    }
+class Loads(NamedTuple):
+    """The load of every copy of every placed function: instances times `scale`, a whole number."""
+
+    of: Mapping[Copy, int]
+    scale: int
+
+
+def copy_loads(spec: Spec, positions: Positions, rates: Rates) -> Loads:
+    units = {name: _unit_loads(spec, spec.slice[name], rates) for name in positions}
+    scale = lcm(*{unit.denominator for own in units.values() for unit in own.values()})
+    loads: dict[Copy, int] = {}
+    for name, here in positions.items():
+        sent: dict[str, int] = defaultdict(int)
+        for demand, up, down in zip(spec.slice[name].demands, rates.uplinks[name], rates.downlinks[name], strict=True):
+            sent[demand.origin] += up + down
+        for function, position in here.items():
+            unit = int(units[name][function] * scale)
+            is_data = spec.function[function].plane == "data"
+            served = _served(position, sent) if is_data else {str(position): 1}
+            loads.update({(name, function, node): unit * amount for node, amount in served.items()})
+    return Loads(loads, scale)
 
 
 def packed_loads(design: Design, loads: Loads) -> tuple[Mapping[str, Fraction], ...]:
     """For each network function, the summed load of each function type among its members."""
     packed = []
     for nf in design.network_functions:
-        totals: dict[str, Fraction] = {}
+        totals: dict[str, int] = {}
         for name, function in dict.fromkeys(map(tuple, nf.members)):
-            load = loads.get((name, function, nf.node))
+            load = loads.of.get((name, function, nf.node))
             if load is not None:
-                totals[function] = totals[function] + load if function in totals else load
-        packed.append(totals)
+                totals[function] = totals.get(function, 0) + load
+        packed.append({function: Fraction(total, loads.scale) for function, total in totals.items()})
     return tuple(packed)
 
 
 def node_use(spec: Spec, design: Design) -> NodeUse:
-    counts: Counter[tuple[str, str]] = Counter()
+    scale = lcm(*(need.denominator for function in spec.functions for need in function.needs.values()))
+    needs = {f.name: [(resource, int(need * scale)) for resource, need in f.needs.items()] for f in spec.functions}
+    taken: dict[tuple[str, str], int] = defaultdict(int)
     for nf in design.network_functions:
         for function, count in nf.instances.items():
-            counts[nf.node, function] += int(count)
+            for resource, need in needs.get(function, ()):
+                taken[nf.node, resource] += need * int(count)
     use = {node.name: dict.fromkeys(spec.resources, _ZERO) for node in spec.nodes}
-    for (node, function), count in counts.items():
-        if node in use and function in spec.function:
-            for resource, need in spec.function[function].needs.items():
-                use[node][resource] = use[node].get(resource, _ZERO) + need * count
+    amounts = {amount: Fraction(amount, scale) for amount in set(taken.values())}
+    for (node, resource), amount in taken.items():
+        if node in use:
+            use[node][resource] = amounts[amount]
     return use
 
 
@@ -70,11 +88,11 @@ def check_packing(
         yield Violation("network_function_limit", message, limit.span)
 
 
-def check_capacity(spec: Spec, use: NodeUse) -> Iterator[Violation]:
+def check_capacity(spec: Spec, use: NodeUse, capacities: NodeUse) -> Iterator[Violation]:
     for node in spec.nodes:
         for resource, used in use[node.name].items():
-            capacity = node.resources.get(resource, _ZERO)
-            if used > capacity:
+            capacity = capacities[node.name].get(resource, _ZERO)
+            if used and used > capacity:
                 message = (
                     f"the instances on {node.name} take {show_number(used)} {resource}, "
                     f"{show_number(used - capacity)} more than its {show_number(capacity)}"
@@ -82,22 +100,26 @@ def check_capacity(spec: Spec, use: NodeUse) -> Iterator[Violation]:
                 yield Violation("node_capacity", message, node.span_of(resource))
 
 
-def _slice_loads(spec: Spec, item: Slice, here: Mapping[str, str | None]) -> Iterator[tuple[str, str, Fraction]]:
-    sent: dict[str, Fraction] = defaultdict(Fraction)
-    for demand in item.demands:
-        sent[demand.origin] += demand.rate
-    total, entering = sum(sent.values(), _ZERO), Fraction(1)
+def _unit_loads(spec: Spec, item: Slice, rates: Rates) -> dict[str, Fraction]:
+    """The load of each control function, and of each data function for one unit of `rates` that its sites send."""
+    units, entering = {}, Fraction(1, rates.scale)
     for name in item.chain:
-        function = spec.function[name]
-        if name in here:
-            position, per_bit = here[name], entering / function.capacity
-            for node, rate in sent.items() if position is None else [(position, total)]:
-                yield name, node, rate * per_bit
-        entering = function.compression
+        units[name] = entering / spec.function[name].capacity
+        entering = spec.function[name].compression / rates.scale
     for name in item.uses:
-        position = here.get(name)
-        if position is not None:
-            yield name, position, item.ues * spec.function[name].rate_per_ue / spec.function[name].capacity
+        units[name] = item.ues * spec.function[name].rate_per_ue / spec.function[name].capacity
+    return units
+
+
+def _served(position: Position, sent: Mapping[str, int]) -> Mapping[str, int]:
+    if position is None:
+        return sent
+    if isinstance(position, str):
+        return {position: sum(sent.values())}
+    served: dict[str, int] = defaultdict(int)
+    for site, rate in sent.items():
+        served[position[site]] += rate
+    return served
 
 
 def _title(index: int, nf: NetworkFunction) -> str:
@@ -123,14 +145,14 @@ def _instances(spec: Spec, index: int, nf: NetworkFunction, loads: Mapping[str, 
 def _membership(
     spec: Spec, design: Design, positions: Positions, loads: Loads, homes: Mapping[Copy, list[int]]
 ) -> Iterator[Violation]:
-    for copy in loads:
+    for copy in loads.of:
         count = len(homes.get(copy, ()))
         if count != 1:
             name, function, node = copy
             problem = f"is packed {count} times" if count else "is in no network function there"
             yield Violation("packing", f"{function} of {name} on {node} {problem}", spec.slice[name].span)
     for (name, function, node), indices in homes.items():
-        if (name, function, node) in loads:
+        if (name, function, node) in loads.of:
             continue
         listed = design.slices[name].placement.get(function, ()) if name in design.slices else ()
         if node in listed and function not in positions.get(name, {}):
@@ -170,7 +192,7 @@ def _groups(spec: Spec, positions: Positions, homes: Mapping[Copy, list[int]]) -
         holders: dict[str, dict[int, str]] = defaultdict(dict)
         for name in group.slices:
             for function, node in positions.get(name, {}).items():
-                if node is not None and spec.function[function].plane == "control":
+                if isinstance(node, str) and spec.function[function].plane == "control":
                     for index in homes.get((name, function, node), [])[:1]:
                         holders[function].setdefault(index, name)
         for function, names in holders.items():

@@ -1,47 +1,17 @@
-"""Which slices are admitted, where their functions stand, and the rules about that."""
+"""The rules about where functions stand."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from nsdplang.design import Design
 from nsdplang.spec import CommonSplit, Group, Slice, Spec
-from nsdplang.verifier.violation import Violation
-
-# For each admitted slice, each soundly placed function's central node, or None where it is distributed.
-Positions = Mapping[str, Mapping[str, str | None]]
-
-
-def read_positions(spec: Spec, design: Design, faults: list[Violation]) -> Positions:
-    faults.extend(_admission(spec, design))
-    return {
-        item.name: _read_slice(spec, item, design.slices[item.name].placement, faults)
-        for item in spec.slices
-        if item.name in design.slices
-    }
-
-
-def split_of(item: Slice, positions: Positions) -> int:
-    return sum(positions[item.name].get(function, "") is None for function in item.chain)
-
-
-def copies_of(item: Slice, position: str | None) -> tuple[str, ...]:
-    """The nodes on which a function in this position has a copy."""
-    if position is not None:
-        return (position,)
-    return tuple(dict.fromkeys(demand.origin for demand in item.demands))
-
-
-def moves(spec: Spec, positions: Positions) -> int:
-    return sum(
-        positions.get(deployed.name, {}).get(function, before) != before
-        for deployed in spec.deployed
-        for function, before in deployed.positions.items()
-    )
+from nsdplang.verifier.positions import Position, Positions, central_hosts, copies_of, distribution, moves_of
+from nsdplang.verifier.violation import Violation, listed
 
 
 def check_placement(spec: Spec, positions: Positions) -> Iterator[Violation]:
-    for name in positions:
-        yield from _split(spec.slice[name], positions)
+    for name, here in positions.items():
+        yield from _splits(spec.slice[name], here)
+        yield from _host_counts(spec.slice[name], here)
     for group in spec.groups:
         if group.same_split:
             yield from _same_split(spec, group, positions)
@@ -52,70 +22,52 @@ def check_placement(spec: Spec, positions: Positions) -> Iterator[Violation]:
     yield from _kept(spec, positions)
 
 
-def _admission(spec: Spec, design: Design) -> Iterator[Violation]:
-    for name in (*design.slices, *design.rejected):
-        if name not in spec.slice:
-            yield Violation("admission", f"the spec has no slice {name}")
-    for item in spec.slices:
-        admitted, refusals = item.name in design.slices, design.rejected.count(item.name)
-        if admitted + refusals == 0:
-            yield Violation("admission", f"slice {item.name} is missing from the design", item.span)
-        elif admitted + refusals > 1:
-            how = "both admitted and turned away" if admitted else "turned away twice"
-            yield Violation("admission", f"slice {item.name} is {how}", item.span)
-        elif refusals and item.value is None:
-            yield Violation("admission", f"slice {item.name} is turned away but is not optional", item.span)
-
-
-def _read_slice(
-    spec: Spec, item: Slice, placement: Mapping[str, Sequence[str]], faults: list[Violation]
-) -> dict[str, str | None]:
-    origins = sorted(copies_of(item, None))
-    functions = (*item.chain, *item.uses)
-    problems = [f"does not run {function}" for function in placement if function not in functions]
-    positions: dict[str, str | None] = {}
-    for function in functions:
-        nodes = placement.get(function, ())
-        unknown = [node for node in nodes if node not in spec.node]
-        if unknown:
-            problems.append(f"places {function} on {unknown[0]}, which is not a node of the spec")
-        elif len(nodes) == 1 and spec.node[nodes[0]].kind != "access":
-            positions[function] = nodes[0]
-        elif function in item.chain and function in placement and sorted(nodes) == origins:
-            positions[function] = None
-        elif not nodes:
-            problems.append(f"places {function} nowhere")
-        else:
-            other = f", or at every origin ({', '.join(origins)})" if function in item.chain else ""
-            problems.append(f"places {function} on {', '.join(nodes)}; it belongs on one core or app node{other}")
-    faults.extend(Violation("placement", f"slice {item.name} {problem}", item.span) for problem in problems)
-    return positions
-
-
-def _split(item: Slice, positions: Positions) -> Iterator[Violation]:
-    here = positions[item.name]
+def _splits(item: Slice, here: Mapping[str, Position]) -> Iterator[Violation]:
     if any(function not in here for function in item.chain):
         return
-    split = split_of(item, positions)
-    late = [function for function in item.chain[split:] if here[function] is None]
+    if not (item.spread and item.demands):
+        yield from _split(item, tuple(not central_hosts(here[function]) for function in item.chain), "")
+        return
+    alike: dict[tuple[bool, ...], list[str]] = defaultdict(list)
+    for site, distributed in distribution(item, here).items():
+        alike[distributed].append(site)
+    for distributed, sites in alike.items():
+        yield from _split(item, distributed, f" at {listed(sites)}")
+
+
+def _split(item: Slice, distributed: tuple[bool, ...], where: str) -> Iterator[Violation]:
+    split = sum(distributed)
     most = len(item.chain) if item.max_split is None else item.max_split
-    if late:
-        early = next(function for function in item.chain if here[function] is not None)
-        message = f"slice {item.name} distributes {late[0]}, which comes after the central {early}"
+    if any(distributed[split:]):
+        early, late = item.chain[distributed.index(False)], item.chain[distributed.index(True, split)]
+        message = f"slice {item.name} distributes {late}{where}, which comes after the central {early}"
         yield Violation("split", message, item.span_of("chain"))
     elif not item.min_split <= split <= most:
         allowed = f"{most}" if item.min_split == most else f"{item.min_split} to {most}"
-        message = f"slice {item.name} distributes {split} of its functions, and must distribute {allowed}"
+        message = f"slice {item.name} distributes {split} of its functions{where}, and must distribute {allowed}"
         bound = "min_split" if split < item.min_split else "max_split"
         spans = item.attribute_spans or {}
         yield Violation("split", message, spans.get(bound, item.span_of("split")))
+
+
+def _host_counts(item: Slice, here: Mapping[str, Position]) -> Iterator[Violation]:
+    for rule in item.spread:
+        if rule.at_most is not None and len(hosts := central_hosts(here.get(rule.function))) > rule.at_most:
+            message = (
+                f"{rule.function} of {item.name} stands on {len(hosts)} of the core and app nodes "
+                f"({listed(sorted(hosts))}), and may stand on {rule.at_most}"
+            )
+            yield Violation("spread", message, rule.span_of("at_most"))
 
 
 def _same_split(spec: Spec, rule: Group | CommonSplit, positions: Positions) -> Iterator[Violation]:
     sides: dict[str, dict[bool, str]] = defaultdict(dict)
     for name in rule.slices:
         for function, position in positions.get(name, {}).items():
-            if spec.function[function].plane == "data":
+            if isinstance(position, dict):
+                for distributed, site in {node == site: site for site, node in position.items()}.items():
+                    sides[function].setdefault(distributed, f"{name} at {site}")
+            elif spec.function[function].plane == "data":
                 sides[function].setdefault(position is None, name)
     for function, side in sides.items():
         if len(side) == 2:
@@ -129,20 +81,22 @@ def _same_split(spec: Spec, rule: Group | CommonSplit, positions: Positions) -> 
 
 def _pins(spec: Spec, positions: Positions) -> Iterator[Violation]:
     for rule in spec.placement_rules:
-        listed, pinned = set(rule.nodes), rule.kind == "pin"
+        named, pinned = set(rule.nodes), rule.kind == "pin"
         complaint = "outside the nodes it is pinned to" if pinned else "where it must not be"
         for name in rule.slices:
             for function, position in positions.get(name, {}).items():
                 if function not in rule.functions:
                     continue
-                wrong = [node for node in copies_of(spec.slice[name], position) if (node in listed) != pinned]
+                wrong = [node for node in copies_of(spec.slice[name], position) if (node in named) != pinned]
                 if wrong:
-                    message = f"{function} of {name} stands on {', '.join(wrong)}, {complaint}"
+                    message = f"{function} of {name} stands on {listed(wrong)}, {complaint}"
                     yield Violation(rule.kind, message, rule.span)
 
 
 def _separations(spec: Spec, positions: Positions) -> Iterator[Violation]:
-    hosts = {name: {node for node in here.values() if node is not None} for name, here in positions.items()}
+    if not spec.separations:
+        return
+    hosts = {name: set[str]().union(*map(central_hosts, here.values())) for name, here in positions.items()}
     seen: set[frozenset[str]] = set()
     for rule in spec.separations:
         for one in filter(hosts.__contains__, rule.slices):
@@ -150,7 +104,7 @@ def _separations(spec: Spec, positions: Positions) -> Iterator[Violation]:
                 shared = hosts[one] & hosts[other]
                 if one != other and shared and frozenset((one, other)) not in seen:
                     seen.add(frozenset((one, other)))
-                    message = f"{one} and {other} must be separate, but both use {', '.join(sorted(shared))}"
+                    message = f"{one} and {other} must be separate, but both use {listed(sorted(shared))}"
                     yield Violation("separation", message, rule.span)
 
 
@@ -162,9 +116,8 @@ def _kept(spec: Spec, positions: Positions) -> Iterator[Violation]:
             message = f"slice {deployed.name} is to be kept, but is not admitted"
             yield Violation("kept", message, deployed.span)
             continue
-        for function, before in deployed.positions.items():
-            now = positions[deployed.name].get(function, before)
-            if now != before:
-                old, new = ("its origins" if node is None else node for node in (before, now))
-                message = f"slice {deployed.name} is to be kept, but {function} moves from {old} to {new}"
-                yield Violation("kept", message, deployed.span)
+        for move in moves_of(deployed, positions[deployed.name]):
+            old, new = ("its origins" if node is None else node for node in (move.before, move.after))
+            subject = move.function if move.site is None else f"{move.function} for {move.site}"
+            message = f"slice {deployed.name} is to be kept, but {subject} moves from {old} to {new}"
+            yield Violation("kept", message, deployed.span)

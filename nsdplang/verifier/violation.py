@@ -1,5 +1,6 @@
 """The record of one broken rule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -27,7 +28,13 @@ Kind = Literal[
     "node_capacity",
     "objective",
     "bound",
+    "spread",
+    "backup",
+    "purchase",
+    "limit",
 ]
+
+_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -51,3 +58,9 @@ class Violation:
     def __str__(self) -> str:
         place = f"{self.span}: " if self.span else ""
         return f"{place}violation[{self.kind}]: {printable(self.message)}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message, cut short where a slice has thousands."""
+    rest = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + rest

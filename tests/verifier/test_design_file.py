@@ -32,6 +32,7 @@ def test_released_files_still_open(name):
 def test_released_fields_are_still_written():
     released = json.loads((STORED / "full.json").read_text(encoding="utf-8"))
     written = result_to_dict(town_result(town()))
+    written["terms"] = {term: written["terms"][term] for term in released["terms"]}
     assert {key: written[key] for key in released} == released
 
 
