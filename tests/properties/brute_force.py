@@ -1,58 +1,65 @@
-"""The optimum of a tiny spec, by trying every placement, every packing and every choice of paths.
+"""The optimum of a tiny spec, by trying every placement, every packing, every purchase and every choice of paths.
 
 It shares no code with the formulations or the verifier, and relies on none of their reformulations.
 """
 
-from collections import Counter, namedtuple
-from fractions import Fraction
-from functools import cache, reduce
-from itertools import combinations, pairwise, permutations, product
-from math import ceil
-from operator import and_
+from collections import namedtuple
+from itertools import pairwise, permutations, product
 
-from nsdplang.design import Design, NetworkFunction, Route, SliceDesign
+from nsdplang.design import Design, Route, SliceDesign
+from tests.properties.brute_packing import limits_of, packer, tied
+from tests.properties.brute_routing import Router, simple_paths
 
-Flow = namedtuple("Flow", "slice demand source target start end rate max_delay is_data")
+__all__ = ["brute_force", "flows_of", "host_of", "placements", "simple_paths", "sites_of"]
+
+Flow = namedtuple(
+    "Flow", "slice demand source target start end rate max_delay is_data two_way back_rate", defaults=(False, 0)
+)
 Copy = namedtuple("Copy", "slice function load")
-# One way to serve a slice. `where` maps each function to its node, or to None when it is distributed.
-Option = namedtuple("Option", "slice where copies flows paths")
+# One way to serve a slice. `where` maps each function to its node, to None when it is distributed,
+# or to each site's host when it is spread. `sides` holds each (data function, whether a site runs it itself).
+Option = namedtuple("Option", "slice where copies flows central sides moves least_routing")
 
 
 def brute_force(spec):
     """The exact optimum and a design that reaches it, or (None, None) if there is none."""
-    weights, pack, paths = spec.objective, _packer(spec), cache(lambda a, b: simple_paths(spec, a, b))
+    weights, limits, pack, router = spec.objective, limits_of(spec), packer(spec), Router(spec)
     candidates = []
-    for choice in product(*(list(_options(spec, item, paths)) for item in spec.slices)):
+    for choice in product(*(list(_options(spec, item, pack, router)) for item in spec.slices)):
         admitted = [option for option in choice if option]
-        packing = _cheapest_packing(spec, admitted, pack) if _get_along(spec, admitted) else None
-        if packing is None:
+        if not _get_along(spec, admitted):
             continue
-        price = packing[0] + weights.moves * sum(_moves(spec, option) for option in admitted)
-        price += weights.active_nodes * len({node for option in admitted for node, _ in option.copies})
+        on_node = _by_node(pair for option in admitted for pair in option.copies)
+        amounts = {
+            "moves": sum(option.moves for option in admitted),
+            "active_nodes": len(on_node),
+            "fixed_cost": sum(spec.node[node].fixed_cost for node in on_node),
+        }
+        if any(amount > limits.get(term, amount) for term, amount in amounts.items()):
+            continue
+        price = sum(getattr(weights, term) * amount for term, amount in amounts.items() if amount)
         price += sum(item.value for item, option in zip(spec.slices, choice, strict=True) if not option)
-        fewest_hops = sum(len(choices[0]) for option in admitted for choices in option.paths)
-        candidates.append((price + weights.hops * fewest_hops, price, admitted, packing[1]))
+        at_least = price + sum(option.least_routing for option in admitted)
+        candidates += [
+            (at_least + packing.price, price + packing.price, admitted, packing) for packing in pack(on_node)
+        ]
     best, design = None, None
-    for at_least, price, admitted, functions in sorted(candidates, key=lambda candidate: candidate[0]):
+    for at_least, price, admitted, packing in sorted(candidates, key=lambda candidate: candidate[0]):
         if best is not None and at_least >= best:
             break
-        routing = _cheapest_routing(spec, admitted, None if best is None else best - price)
+        flows = [flow for option in admitted for flow in option.flows]
+        routing = router.cheapest(flows, packing.spent[-1], None if best is None else best - price)
         if routing is not None:
-            best, design = price + routing[0], _design(spec, admitted, functions, routing[1])
+            best, design = price + routing.price, _design(spec, admitted, packing, routing)
     return best, design
 
 
-def simple_paths(spec, start, end, seen=()):
-    """Every path without a repeated node, as arc indices, shortest first."""
-    if start == end:
-        return [()]
-    found = [
-        (index, *rest)
-        for index, arc in enumerate(spec.arcs)
-        if arc.source == start and arc.target not in seen
-        for rest in simple_paths(spec, arc.target, end, (*seen, start))
-    ]
-    return sorted(found, key=len)
+def sites_of(item):
+    return sorted({demand.origin for demand in item.demands})
+
+
+def host_of(position, site):
+    return position[site] if isinstance(position, dict) else position or site
 
 
 def flows_of(spec, item, where):
@@ -60,10 +67,11 @@ def flows_of(spec, item, where):
     flows = []
     for number, demand in enumerate(item.demands):
         stops = [(None, demand.origin)]
-        stops += [(function, where[function] or demand.origin) for function in item.chain]
+        stops += [(function, host_of(where[function], demand.origin)) for function in item.chain]
         for (f, u), (g, v) in pairwise([*stops, (None, demand.target)]):
-            rate = demand.rate * (spec.function[f].compression if f else 1)
-            flows.append(Flow(item.name, number, f, g, u, v, rate, limits.get((f, g)), True))
+            factor = spec.function[f].compression if f else 1
+            downlink = (demand.downlink > 0, demand.downlink * factor)
+            flows.append(Flow(item.name, number, f, g, u, v, demand.rate * factor, limits.get((f, g)), True, *downlink))
     for c in item.connections:
         f, g, rate = c.source, c.target, item.ues * c.rate_per_ue
         planes = {spec.function[f].plane, spec.function[g].plane}
@@ -71,215 +79,114 @@ def flows_of(spec, item, where):
             flows.append(Flow(item.name, None, f, g, where[f], where[g], rate, c.max_delay, False))
         elif len(planes) == 2:
             for number, demand in enumerate(item.demands):
-                u, v = where[f] or demand.origin, where[g] or demand.origin
+                u, v = host_of(where[f], demand.origin), host_of(where[g], demand.origin)
                 flows.append(Flow(item.name, number, f, g, u, v, rate / len(item.demands), c.max_delay, False))
     return flows
 
 
-def _options(spec, item, paths):
-    kept = next((deployed for deployed in spec.deployed if deployed.name == item.name and deployed.kept), None)
-    fixed = {(r.demand, r.source, r.target): r.arcs for r in kept.routes} if kept else {}
+def placements(spec, item):
+    """Every `where` that keeps to the slice's split and to the number of hosts that it allows."""
+    hosts, sites = [node.name for node in spec.nodes if node.kind != "access"], sites_of(item)
+    at_most = {rule.function: len(hosts) if rule.at_most is None else rule.at_most for rule in item.spread}
+    most = len(item.chain) if item.max_split is None else min(item.max_split, len(item.chain))
+
+    def positions(function, step, splits):
+        central = [site for site, split in zip(sites, splits, strict=True) if step >= split]
+        if function not in at_most:
+            return hosts if central == sites else [] if central else [None]
+        choices = [nodes for nodes in product(hosts, repeat=len(central)) if len(set(nodes)) <= at_most[function]]
+        return [{site: site for site in sites} | dict(zip(central, nodes, strict=True)) for nodes in choices]
+
+    functions = (*item.chain, *item.uses)
+    for splits in product(range(item.min_split, most + 1), repeat=len(sites)):
+        for choice in product(*(positions(function, step, splits) for step, function in enumerate(functions))):
+            yield dict(zip(functions, choice, strict=True))
+
+
+def _options(spec, item, pack, router):
+    deployed = next((deployed for deployed in spec.deployed if deployed.name == item.name), None)
+    kept = deployed and deployed.kept
     if item.value is not None and not kept:
         yield None
-    hosts = [node.name for node in spec.nodes if node.kind != "access"]
-    most = len(item.chain) if item.max_split is None else min(item.max_split, len(item.chain))
-    for split in range(item.min_split, most + 1):
-        central = (*item.chain[split:], *item.uses)
-        for nodes in product(hosts, repeat=len(central)):
-            where = dict.fromkeys(item.chain[:split]) | dict(zip(central, nodes, strict=True))
-            if kept and any(where[function] != node for function, node in kept.positions.items()):
-                continue
-            copies = list(_copies(spec, item, where))
-            if not all(_may_stand(spec, node, copy) for node, copy in copies):
-                continue
-            flows = flows_of(spec, item, where)
-            choices = [
-                [path for path in paths(flow.start, flow.end) if _may_take(spec, flow, path, fixed)] for flow in flows
-            ]
-            if all(choices):
-                yield Option(item, where, copies, flows, choices)
+    if item.max_latency is not None and sum(spec.function[name].delay for name in item.chain) > item.max_latency:
+        return
+    for where in placements(spec, item):
+        moves = _moves(deployed, where) if deployed else 0
+        copies = list(_copies(spec, item, where))
+        if (kept and moves) or not all(_may_stand(spec, node, copy) for node, copy in copies):
+            continue
+        flows = flows_of(spec, item, where)
+        if all(map(router.ways, flows)) and pack(_by_node(copies)):
+            central = {node for node, _ in copies if spec.node[node].kind != "access"}
+            sides = {(copy.function, node not in central) for node, copy in copies if copy.function in item.chain}
+            least = sum(router.ways(flow)[0].taken["price"] for flow in flows)
+            yield Option(item, where, copies, flows, central, sides, moves, least)
+
+
+def _by_node(copies):
+    on_node = {}
+    for node, copy in copies:
+        on_node[node] = (*on_node.get(node, ()), copy)
+    return on_node
 
 
 def _copies(spec, item, where):
-    for name, node in where.items():
+    for name, position in where.items():
         function = spec.function[name]
         if function.plane == "control":
-            yield node, Copy(item.name, name, item.ues * function.rate_per_ue / function.capacity)
+            yield position, Copy(item.name, name, item.ues * function.rate_per_ue / function.capacity)
             continue
         step = item.chain.index(name)
         factor = spec.function[item.chain[step - 1]].compression if step else 1
-        for host in [node] if node else sorted({demand.origin for demand in item.demands}):
-            rate = sum(demand.rate for demand in item.demands if node or demand.origin == host)
+        for host in sorted({host_of(position, demand.origin) for demand in item.demands}):
+            rate = sum(d.rate + d.downlink for d in item.demands if host_of(position, d.origin) == host)
             yield host, Copy(item.name, name, factor * rate / function.capacity)
 
 
 def _may_stand(spec, node, copy):
-    needs, has = spec.function[copy.function].needs, spec.node[node].resources
-    return all(ceil(copy.load) * need <= has.get(resource, 0) for resource, need in needs.items()) and all(
+    return all(
         (node in rule.nodes) == (rule.kind == "pin")
         for rule in spec.placement_rules
         if copy.slice in rule.slices and copy.function in rule.functions
     )
 
 
-def _may_take(spec, flow, path, fixed):
-    arcs = [spec.arcs[index] for index in path]
-    return (
-        fixed.get((flow.demand, flow.source, flow.target), path) == path
-        and (flow.max_delay is None or sum(arc.delay for arc in arcs) <= flow.max_delay)
-        and all(arc.bandwidth is None or flow.rate <= arc.bandwidth for arc in arcs)
-    )
-
-
-def _moves(spec, option):
-    before = next((d.positions for d in spec.deployed if d.name == option.slice.name), {})
-    return sum(option.where[function] != node for function, node in before.items())
+def _moves(deployed, where):
+    moves = sum(where[function] != node for function, node in deployed.positions.items())
+    return moves + sum(where[f][site] != node for f, hosts in deployed.hosts.items() for site, node in hosts.items())
 
 
 def _get_along(spec, admitted):
-    alike = [*spec.common_splits, *(group for group in spec.groups if group.same_split)]
+    for rule in (*spec.common_splits, *(group for group in spec.groups if group.same_split)):
+        sides = {side for option in admitted if option.slice.name in rule.slices for side in option.sides}
+        if any((function, not distributed) in sides for function, distributed in sides):
+            return False
     for one, other in permutations(admitted, 2):
         s, t = one.slice.name, other.slice.name
-        separate = any(s in rule.slices and t in rule.others for rule in spec.separations)
-        if separate and set(one.where.values()) & set(other.where.values()) - {None}:
+        if one.central & other.central and any(s in rule.slices and t in rule.others for rule in spec.separations):
             return False
-        for f in one.where.keys() & other.where.keys():
-            if _tied(spec, s, t, f) and one.where[f] != other.where[f]:
-                return False
-            differ = (one.where[f] is None) != (other.where[f] is None)
-            if differ and any(s in rule.slices and t in rule.slices for rule in alike):
-                return False
+        if any(tied(spec, s, t, f) and one.where[f] != other.where[f] for f in one.where.keys() & other.where.keys()):
+            return False
     return True
 
 
-def _tied(spec, s, t, function):
-    grouped = any(s in group.slices and t in group.slices for group in spec.groups)
-    return grouped and spec.function[function].plane == "control"
-
-
-def _packer(spec):
-    """Gives, for copies on one node, a partition for each reachable (NF count, instances of each type)."""
-
-    @cache
-    def isolated(one, other):
-        return one[0] != other[0] and any(
-            a[0] in rule.slices and a[1] in rule.functions and b[0] in rule.others and b[1] in rule.peers
-            for rule in spec.isolations
-            for a, b in ((one, other), (other, one))
-        )
-
-    @cache
-    def instances(block):
-        if any(isolated(one[:2], other[:2]) for one, other in combinations(block, 2)):
-            return None
-        return tuple(ceil(sum(c.load for c in block if c.function == f.name)) for f in spec.functions)
-
-    @cache
-    def pack(copies):
-        if not copies:
-            return {(0, (0,) * len(spec.functions)): ()}
-        found = {}
-        for joins in product((True, False), repeat=len(copies) - 1):
-            block = (copies[0], *(c for c, joined in zip(copies[1:], joins, strict=True) if joined))
-            rest = tuple(c for c, joined in zip(copies[1:], joins, strict=True) if not joined)
-            parted = [(a.slice, b.slice, a.function) for a in block for b in rest if a.function == b.function]
-            here = instances(block)
-            if here is None or any(_tied(spec, *pair) for pair in parted):
-                continue
-            for (count, there), blocks in pack(rest).items():
-                total = tuple(a + b for a, b in zip(here, there, strict=True))
-                found.setdefault((count + 1, total), ((block, here), *blocks))
-        return found
-
-    @cache
-    def pack_node(name, copies):
-        """For each number of NFs, the least price of a packing that fits the node, and its NFs."""
-        node, cheapest = spec.node[name], {}
-        for (count, totals), blocks in pack(copies).items():
-            pairs = list(zip(totals, spec.functions, strict=True))
-            use = {r: sum(n * function.needs.get(r, 0) for n, function in pairs) for r in spec.resources}
-            cost = sum(use[r] * node.prices.get(r, 0) for r in use)
-            price = spec.objective.instances * sum(totals) + spec.objective.cost * cost
-            fits = all(use[r] <= node.resources.get(r, 0) for r in use)
-            if fits and (count not in cheapest or price < cheapest[count][0]):
-                cheapest[count] = (price, [_network_function(spec, name, *block) for block in blocks])
-        return list(cheapest.values())
-
-    return pack_node
-
-
-def _network_function(spec, node, block, counts):
-    held = {copy.function for copy in block}
-    instances = {f.name: count for f, count in zip(spec.functions, counts, strict=True) if f.name in held}
-    return NetworkFunction(node, tuple(copy[:2] for copy in block), instances)
-
-
-def _cheapest_packing(spec, admitted, pack_node):
-    on_node = {}
-    for option in admitted:
-        for node, copy in option.copies:
-            on_node[node] = (*on_node.get(node, ()), copy)
-    by_count = {0: (Fraction(0), [])}
-    for node, copies in on_node.items():
-        earlier, by_count = by_count.values(), {}
-        for (price, functions), (more, added) in product(earlier, pack_node(node, copies)):
-            count = len(functions) + len(added) if spec.network_function_limit else 0
-            if count not in by_count or price + more < by_count[count][0]:
-                by_count[count] = (price + more, functions + added)
-    limit = spec.network_function_limit.count if spec.network_function_limit else 0
-    allowed = [packing for count, packing in by_count.items() if count <= limit]
-    return min(allowed, key=lambda packing: packing[0], default=None)
-
-
-def _cheapest_routing(spec, admitted, to_beat):
-    """The least price under `to_beat` of hops and peak load, and the path of each flow."""
-    jobs = [pair for option in admitted for pair in zip(option.flows, option.paths, strict=True)]
-    jobs.sort(key=lambda job: -job[0].rate)
-    takings = [[_takings(spec, flow, path) for path in paths] for flow, paths in jobs]
-    # What a flow takes on every one of its paths is counted from the start, which ends hopeless tries early.
-    sure = [reduce(and_, choices) for choices in takings]
-    best = None
-
-    def extend(chosen, taken):
-        nonlocal best, to_beat
-        peak = max((share for key, share in taken.items() if isinstance(key, int)), default=0)
-        price = spec.objective.hops * taken["hops"] + spec.objective.max_link_load * peak
-        over = any(share > 1 for key, share in taken.items() if key != "hops")
-        if over or (to_beat is not None and price >= to_beat):
-            return
-        step = len(chosen)
-        if step == len(jobs):
-            to_beat, best = price, (price, [(job[0], path) for job, path in zip(jobs, chosen, strict=True)])
-            return
-        for path, taking in zip(jobs[step][1], takings[step], strict=True):
-            extend((*chosen, path), taken + (taking - sure[step]))
-
-    extend((), sum(sure, Counter()))
-    return best
-
-
-def _takings(spec, flow, path):
-    """The hops of a path, and the shares that it takes of each arc and of its demand's latency budget."""
-    taken = Counter({a: flow.rate / spec.arcs[a].bandwidth for a in path if spec.arcs[a].bandwidth})
-    taken["hops"] = len(path)
-    limit = spec.slice[flow.slice].max_latency
-    if flow.is_data and limit is not None:
-        taken[flow.slice, flow.demand] = sum(spec.arcs[a].delay for a in path) / limit
-    return taken
-
-
-def _design(spec, admitted, functions, routed):
+def _design(spec, admitted, packing, routing):
     slices = {}
     for option in admitted:
         placement = {f: tuple(n for n, copy in option.copies if copy.function == f) for f in option.where}
-        routes = tuple(_route(spec, flow, path) for flow, path in routed if flow.slice == option.slice.name)
-        slices[option.slice.name] = SliceDesign(placement, routes)
+        routes = tuple(_route(spec, flow, way) for flow, way in routing.ways if flow.slice == option.slice.name)
+        hosts = {function: hosts for function, hosts in option.where.items() if isinstance(hosts, dict)}
+        slices[option.slice.name] = SliceDesign(placement, routes, hosts)
     rejected = tuple(item.name for item in spec.slices if item.name not in slices)
-    return Design(slices, tuple(functions), rejected, spec)
+    return Design(slices, tuple(packing.functions), rejected, spec, (*packing.purchases, *routing.purchases))
 
 
-def _route(spec, flow, path):
-    nodes = (flow.start, *(spec.arcs[index].target for index in path))
+def _route(spec, flow, way):
+    backup = () if way.backup is None else _nodes_and_lanes(spec, flow.start, way.backup)
+    return Route(flow.demand, flow.source, flow.target, *_nodes_and_lanes(spec, flow.start, way.path), *backup)
+
+
+def _nodes_and_lanes(spec, start, path):
+    nodes = (start, *(spec.arcs[index].target for index in path))
     parallel = any((*hop, 1) in spec.arc_index for hop in pairwise(nodes))
-    lanes = tuple(spec.lanes[index] for index in path) if parallel else None
-    return Route(flow.demand, flow.source, flow.target, nodes, lanes)
+    return nodes, tuple(spec.lanes[index] for index in path) if parallel else None
