@@ -28,3 +28,12 @@ class Dice:
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
         return sorted(items, key=lambda _: self._random())
+
+    def sample(self, items: Sequence[T], count: int) -> list[T]:
+        """This many different items, or all of them."""
+        if 2 * count > len(items):
+            return self.shuffled(items)[:count]
+        drawn: dict[T, None] = {}
+        while len(drawn) < count:
+            drawn[self.choice(items)] = None
+        return list(drawn)

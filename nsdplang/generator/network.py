@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -12,19 +12,27 @@ from typing import Literal
 from nsdplang.generator.dice import Dice
 from nsdplang.spec import Arc, Node, NodeKind
 
-Layer = Literal["du", "agg", "core", "edge", "cloud"]
+Layer = Literal["du", "site", "agg", "core", "edge", "cloud"]
+Path = tuple[str, ...]
 
 _KINDS: Mapping[Layer, NodeKind] = {
     "du": "access",
+    "site": "access",
     "agg": "core",
     "core": "core",
     "edge": "app",
     "cloud": "app",
 }
-_CPU_PRICE_CENTS: Mapping[Layer, tuple[int, int]] = {"du": (180, 240), "agg": (120, 160), "core": (80, 110)}
+_CPU_PRICE_CENTS: Mapping[Layer, tuple[int, int]] = {
+    "du": (180, 240),
+    "site": (250, 350),
+    "agg": (120, 160),
+    "core": (80, 110),
+}
 _REGION_KM = 110
 _MICROSECONDS_PER_KM = 5 * 1.3  # ducts run about a third longer than the straight line
 _SWITCHING_MICROSECONDS = 10
+_FAR = 10**9
 _CENTRE = (10.0, 50.0)
 _KM_PER_DEGREE = (71.5, 111.2)  # of longitude and latitude, at the centre
 
@@ -34,7 +42,7 @@ class Reach:
     """The fastest way from a hub to a node: its delay in microseconds, and the nodes on it."""
 
     microseconds: int
-    path: tuple[str, ...]
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -49,9 +57,12 @@ class Network:
     def named(self, layer: Layer) -> list[str]:
         return [name for name in self.layers if self.layers[name] == layer]
 
-    def outwards(self, hub: str) -> Iterator[tuple[str, Reach]]:
-        """Every node, nearest first. A caller that stops early pays only for the hub's surroundings."""
-        queue: list[tuple[int, str, tuple[str, ...]]] = [(0, hub, ())]
+    def outwards(self, hub: str, shunned: Container[Path] = ()) -> Iterator[tuple[str, Reach]]:
+        """Every node, nearest first. A caller that stops early pays only for the hub's surroundings.
+
+        A `shunned` pair of neighbours counts as very far apart.
+        """
+        queue: list[tuple[int, str, Path]] = [(0, hub, ())]
         seen = set()
         while queue:
             delay, name, before = heapq.heappop(queue)
@@ -61,13 +72,13 @@ class Network:
                 yield name, Reach(delay, path)
                 for other, step in self.neighbours[name].items():
                     if other not in seen:
-                        heapq.heappush(queue, (delay + step, other, path))
+                        heapq.heappush(queue, (delay + step + _FAR * ((name, other) in shunned), other, path))
 
 
 def lay_out(count: int, dice: Dice) -> Network:
     cores, clouds = max(1, round(count * 0.05)), max(1, round(count * 0.025))
     aggregators, edges = (round(count * 0.17), max(1, round(count * 0.035))) if count >= 6 else (0, 0)
-    plan = _Map(dice)
+    plan = Map(dice)
     core_sites = plan.core_grid(cores)
     rings = plan.aggregation_rings(core_sites, aggregators)
     plan.access_sites([ring for ring in rings if ring] or [core_sites], count - len(plan.layers) - edges - clouds)
@@ -78,7 +89,9 @@ def lay_out(count: int, dice: Dice) -> Network:
     return plan.network()
 
 
-class _Map:
+class Map:
+    """A network while it is drawn."""
+
     def __init__(self, dice: Dice) -> None:
         self.dice = dice
         self.layers: dict[str, Layer] = {}
@@ -126,18 +139,22 @@ class _Map:
             sites.append(site)
         return sites
 
+    def circle(self, core: str, count: int) -> list[str]:
+        """New aggregation sites, in their order around the core site."""
+        east, north = self.points[core]
+        points = [self.near(core, 15, 42) for _ in range(count)]
+        points.sort(key=lambda point: math.atan2(point[1] - north, point[0] - east))
+        return [self.add("agg", point) for point in points]
+
     def aggregation_rings(self, cores: Sequence[str], count: int) -> list[list[str]]:
         rings = []
         for index, core in enumerate(cores):
-            east, north = self.points[core]
-            points = [self.near(core, 15, 42) for _ in range(index, count, len(cores))]
-            points.sort(key=lambda point: math.atan2(point[1] - north, point[0] - east))
-            ring = [self.add("agg", point) for point in points]
+            ring = self.circle(core, len(range(index, count, len(cores))))
             other_cores = [name for name in self.neighbours[core] if self.layers[name] == "core"]
             for site in ring:
                 self.link(site, core)
                 if other_cores and self.dice.chance(0.3):
-                    self.link(site, self._nearest(site, other_cores))
+                    self.link(site, self.nearest(site, other_cores))
             for one, other in pairwise([*ring, *ring[:1]]):
                 self.link(one, other)
             rings.append(ring)
@@ -150,13 +167,13 @@ class _Map:
             site = self.add("du", self.near(home, 2, 14))
             self.link(site, home)
             if len(ring) > 1 and self.dice.chance(0.35):
-                self.link(site, self._nearest(site, [other for other in ring if other != home]))
+                self.link(site, self.nearest(site, [other for other in ring if other != home]))
 
     def network(self) -> Network:
         names = [name for layer in _KINDS for name in self.layers if self.layers[name] == layer]
         return Network(tuple(map(self._node, names)), tuple(self.arcs), self.layers, self.neighbours)
 
-    def _nearest(self, site: str, choices: Sequence[str]) -> str:
+    def nearest(self, site: str, choices: Sequence[str]) -> str:
         return min(choices, key=lambda choice: self.distance(site, choice))
 
     def _node(self, name: str) -> Node:

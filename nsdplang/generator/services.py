@@ -3,13 +3,14 @@
 Needs, capacities and signalling rates are illustrative.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from nsdplang.generator.dice import Dice
 from nsdplang.generator.network import Layer, Network, Reach
+from nsdplang.generator.witness import Plan
 from nsdplang.spec import Connection, Demand, Function, Isolation, Slice
 
 RESOURCES = ("cpu", "ram")
@@ -66,35 +67,29 @@ IOT = Service("iot", 1.1, 4.0, (5, 40), (3000, 15_000), CONTROL[:2], 50_000, (0,
 _MIX = (BROADBAND, LOW_LATENCY, IOT, BROADBAND, LOW_LATENCY, BROADBAND, IOT)
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A slice, and where it can run: `split` functions at its origins and all the others on `hub`."""
-
-    slice: Slice
-    service: Service
-    hub: str
-    split: int
-    reach: Mapping[str, Reach]  # from the hub to each origin and target
-
-
 def plan_slices(network: Network, count: int, demands: int, dice: Dice) -> list[Plan]:
-    services = [_MIX[index % len(_MIX)] for index in range(count)]
-    # Each slice has one demand, and the rest are cut in proportion to the slices' sizes.
-    sizes = list(accumulate((service.size * dice.uniform(0.6, 1.4) for service in services), initial=0.0))
-    cuts = [round((demands - count) * size / sizes[-1]) for size in sizes]
+    services = [_service(index) for index in range(count)]
+    sizes = divided(demands, [service.size * dice.uniform(0.6, 1.4) for service in services])
     cores = dice.shuffled(network.named("core"))
     beside_edges = dice.shuffled(next(iter(network.neighbours[edge])) for edge in network.named("edge"))
     hubs = {"core": cores, "edge": beside_edges or cores}
     present = set(network.layers.values())
     numbers = dict.fromkeys(services, 0)
     plans = []
-    for service, (first, last) in zip(services, pairwise(cuts), strict=True):
+    for service, size in zip(services, sizes, strict=True):
         numbers[service] += 1
         hub = hubs[service.hubs][numbers[service] % len(hubs[service.hubs])]
         target = service.target if service.target in present else "cloud"
-        reach = _surroundings(network, hub, round((1 + last - first) * service.coverage), target)
-        plans.append(_plan(f"{service.name}{numbers[service]}", service, reach, 1 + last - first, dice))
+        reach = _surroundings(network, hub, round(size * service.coverage), target)
+        plans.append(_plan(f"{service.name}{numbers[service]}", service, reach, size, dice))
     return plans
+
+
+def divided(demands: int, weights: Sequence[float]) -> list[int]:
+    """Each slice has one demand, and the rest are cut in proportion to the weights."""
+    totals = list(accumulate(weights, initial=0.0))
+    cuts = [round((demands - len(weights)) * total / totals[-1]) for total in totals]
+    return [1 + last - first for first, last in pairwise(cuts)]
 
 
 def isolate(plans: Sequence[Plan], share: float, dice: Dice) -> tuple[Isolation, ...]:
@@ -107,11 +102,15 @@ def isolate(plans: Sequence[Plan], share: float, dice: Dice) -> tuple[Isolation,
     rivals = [sorted({(own + dice.whole(1, len(names) - 1)) % len(names) for _ in range(3)}) for own in order]
     rules = []
     for index, drawn in sorted(list(zip(order, rivals, strict=True))[: round(share * len(plans))]):
-        service = plans[index].service
+        service = _service(index)
         others = [names[other] for other in drawn] if service is BROADBAND else names
         functions = CONTROL[:2] if service is IOT else CHAIN + CONTROL
         rules.append(Isolation((names[index],), tuple(others), functions, CHAIN + CONTROL))
     return tuple(rules)
+
+
+def _service(index: int) -> Service:
+    return _MIX[index % len(_MIX)]
 
 
 def _surroundings(network: Network, hub: str, sites: int, target_layer: Layer) -> list[Reach]:
@@ -144,7 +143,7 @@ def _plan(name: str, service: Service, surroundings: Sequence[Reach], count: int
     for sender, receiver, rate, limit in _INTERFACES:
         if sender in present and receiver in present:
             crosses = (sender in distributed) != (receiver in distributed)
-            connections.append(Connection(sender, receiver, Fraction(rate), _limit(limit, farthest * crosses)))
+            connections.append(Connection(sender, receiver, Fraction(rate), delay_limit(limit, farthest * crosses)))
     item = Slice(
         name,
         CHAIN,
@@ -152,11 +151,13 @@ def _plan(name: str, service: Service, surroundings: Sequence[Reach], count: int
         service.uses,
         tuple(connections),
         ues=Fraction(10 * (dice.whole(*service.ues) * count // 10)),
-        max_latency=_limit(service.latency_microseconds, farthest + onward.microseconds),
+        max_latency=delay_limit(service.latency_microseconds, farthest + onward.microseconds),
     )
-    return Plan(item, service, onward.path[0], split, {way.path[-1]: way for way in [onward, *ways]})
+    hub, paths = onward.path[0], {way.path[-1]: way.path for way in [onward, *ways]}
+    hosts = {name: {d.origin: d.origin if name in distributed else hub for d in demands} for name in present}
+    return Plan(item, hosts, lambda start, end: paths[end] if start == hub else paths[start][::-1])
 
 
-def _limit(usual: int, needed: int) -> Fraction:
+def delay_limit(usual: int, needed: int) -> Fraction:
     """The usual limit in seconds, or where distance rules that out, what is needed with some to spare."""
     return Fraction(max(usual, (needed * 5 // 4 // 100 + 1) * 100) if needed > usual else usual, 10**6)

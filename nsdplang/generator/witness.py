@@ -2,23 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
 from nsdplang.design import Design, NetworkFunction, Route, SliceDesign
-from nsdplang.generator.network import Layer
-from nsdplang.generator.services import Plan
-from nsdplang.spec import Spec
+from nsdplang.generator.network import Layer, Path
+from nsdplang.spec import Slice, Spec
 from nsdplang.verifier import measure
 
 _LEAST_RESOURCES = {"cpu": 4, "ram": 8}
 _LEAST_BANDWIDTH = 10**8
 
 
+@dataclass(frozen=True)
+class Plan:
+    """A slice, and where it is known to run."""
+
+    slice: Slice
+    hosts: Mapping[str, Mapping[str, str]]  # by function and site
+    way: Callable[[str, str], Path]
+    detour: Callable[[Path], Path] | None = None  # the backup of a path
+
+
 def design_of(spec: Spec, plans: Sequence[Plan]) -> Design:
-    slices = {plan.slice.name: SliceDesign(_placement(plan), tuple(_routes(plan))) for plan in plans}
     # A slice with a rule has network functions to itself, so the others may all share one on each node.
     alone = {name for rule in spec.isolations for name in rule.slices}
     packs: dict[tuple[str, str | None], dict[tuple[str, str], Fraction]] = defaultdict(dict)
@@ -26,6 +34,7 @@ def design_of(spec: Spec, plans: Sequence[Plan]) -> Design:
         name = plan.slice.name
         for function, node, load in _loads(spec, plan):
             packs[node, name if name in alone else None][name, function] = load
+    slices = {plan.slice.name: _slice_design(plan) for plan in plans}
     return Design(slices, tuple(_packed(node, members) for (node, _), members in packs.items()))
 
 
@@ -72,41 +81,42 @@ def _rounded_up(amount: Fraction) -> Fraction:
     return Fraction(math.ceil(amount / step) * step)
 
 
-def _placement(plan: Plan) -> dict[str, tuple[str, ...]]:
-    item = plan.slice
-    origins = tuple(dict.fromkeys(demand.origin for demand in item.demands))
-    return {name: origins if at < plan.split else (plan.hub,) for at, name in enumerate(item.chain + item.uses)}
+def _slice_design(plan: Plan) -> SliceDesign:
+    placement = {function: tuple(dict.fromkeys(hosts.values())) for function, hosts in plan.hosts.items()}
+    spread = {rule.function: plan.hosts[rule.function] for rule in plan.slice.spread}
+    return SliceDesign(placement, tuple(_routes(plan)), spread)
 
 
 def _routes(plan: Plan) -> Iterator[Route]:
-    item = plan.slice
-    distributed = item.chain[: plan.split]
+    item, hosts = plan.slice, plan.hosts
+
+    def route(number: int | None, sender: str | None, receiver: str | None) -> Route:
+        demand = item.demands[number or 0]
+        start = demand.origin if sender is None else hosts[sender][demand.origin]
+        end = demand.target if receiver is None else hosts[receiver][demand.origin]
+        if start == end:
+            return Route(number, sender, receiver, (start,))
+        path = plan.way(start, end)
+        return Route(number, sender, receiver, path, backup=plan.detour(path) if plan.detour else None)
+
     signalling = [(c.source, c.target) for c in item.connections if {c.source, c.target} & {*item.uses}]
     per_demand = [ends for ends in signalling if not {*ends} <= {*item.uses}]
-    for number, demand in enumerate(item.demands):
-        for sender, receiver in [*pairwise((None, *item.chain, None)), *per_demand]:
-            start = demand.origin if sender is None or sender in distributed else plan.hub
-            end = demand.target if receiver is None else demand.origin if receiver in distributed else plan.hub
-            if start == end:
-                yield Route(number, sender, receiver, (start,))
-            else:
-                path = plan.reach[end].path if start == plan.hub else plan.reach[start].path[::-1]
-                yield Route(number, sender, receiver, path)
-    yield from (Route(None, *ends, (plan.hub,)) for ends in signalling if ends not in per_demand)
+    for number in range(len(item.demands)):
+        yield from (route(number, *ends) for ends in [*pairwise((None, *item.chain, None)), *per_demand])
+    yield from (route(None, *ends) for ends in signalling if ends not in per_demand)
 
 
 def _loads(spec: Spec, plan: Plan) -> Iterator[tuple[str, str, Fraction]]:
     item = plan.slice
-    sent: dict[str, Fraction] = defaultdict(Fraction)
-    for demand in item.demands:
-        sent[demand.origin] += demand.rate
-    gathered = {plan.hub: sum(sent.values(), Fraction(0))}
     shares = [Fraction(1), *(spec.function[name].compression for name in item.chain)]
-    for at, name in enumerate(item.chain):
-        for node, rate in (sent if at < plan.split else gathered).items():
-            yield name, node, rate * shares[at] / spec.function[name].capacity
+    for name, share in zip(item.chain, shares, strict=False):
+        served: dict[str, Fraction] = defaultdict(Fraction)
+        for demand in item.demands:
+            served[plan.hosts[name][demand.origin]] += demand.rate + demand.downlink
+        yield from ((name, node, rate * share / spec.function[name].capacity) for node, rate in served.items())
     for name in item.uses:
-        yield name, plan.hub, item.ues * spec.function[name].rate_per_ue / spec.function[name].capacity
+        function = spec.function[name]
+        yield name, plan.hosts[name][item.demands[0].origin], item.ues * function.rate_per_ue / function.capacity
 
 
 def _packed(node: str, members: Mapping[tuple[str, str], Fraction]) -> NetworkFunction:

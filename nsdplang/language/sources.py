@@ -11,9 +11,11 @@ from nsdplang.language.parser import parse
 from nsdplang.language.syntax import Name, Statement
 
 CATALOGUE = "<catalogue>"
+# The file of each built-in catalogue, by the name that it has in spans.
+BUILT_IN = {f"<{name}>": os.path.join(os.path.dirname(__file__), f"{name}.nsdp") for name in ("catalogue", "operator")}
 
 _MOST_DEPTH = 50
-_INCLUDE_HINT = 'write include catalogue, or include "file.nsdp"'
+_INCLUDE_HINT = 'write include catalogue, include operator, or include "file.nsdp"'
 
 
 class Sources:
@@ -42,13 +44,13 @@ class Sources:
                 yield statement
 
     def _include(self, name: Name, within: tuple[str, ...]) -> Iterator[Statement]:
-        if not name.quoted and name.text != "catalogue":
+        if not name.quoted and f"<{name.text}>" not in BUILT_IN:
             self._findings.add(Code.UNKNOWN_NAME, f"nothing built in is called '{name.text}'", name.span, _INCLUDE_HINT)
             return
-        file = self.path(name) if name.quoted else CATALOGUE
+        file = self.path(name) if name.quoted else f"<{name.text}>"
         if file is None:
             return
-        path = file if name.quoted else os.path.join(os.path.dirname(__file__), "catalogue.nsdp")
+        path = file if name.quoted else BUILT_IN[file]
         try:
             text, notes = read_text(path)
         except SpecError as error:
