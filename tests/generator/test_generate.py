@@ -1,3 +1,4 @@
+import hashlib
 import os
 import subprocess
 import sys
@@ -98,6 +99,10 @@ def test_the_command_gives_the_same_bytes_for_a_seed(nsdp, tmp_path):
         {"tightness": 1.1},
         {"tightness": float("nan")},
         {"isolation": "high"},
+        {"operator": "no"},
+        {"modules": True},
+        {"protection": 0.5},
+        {"protection": 2, "operator": True},
     ],
 )
 def test_a_bad_option_is_named(options):
@@ -105,8 +110,22 @@ def test_a_bad_option_is_named(options):
         generate(**options)
 
 
-def test_the_bytes_do_not_depend_on_hashing():
-    command = [sys.executable, "-m", "nsdplang", "generate", "--nodes", "60", "--isolation", "1"]
+@pytest.mark.parametrize(
+    ("flags", "digest"),
+    [
+        ("", "69d60fac012af9d3"),
+        ("--nodes 3 --slices 1", "f80d137049178472"),
+        ("--nodes 150 --slices 40 --demands 400 --seed 1", "4c8d5745a283983a"),
+        ("--nodes 60 --seed 7 --tightness 1 --isolation 1", "f2b2474a1917ab28"),
+    ],
+)
+def test_the_first_releases_flags_give_its_bytes(nsdp, flags, digest):
+    assert hashlib.sha256(nsdp("generate", *flags.split())[1].encode()).hexdigest()[:16] == digest
+
+
+@pytest.mark.parametrize("flags", [[], ["--operator", "--modules", "--protection", "1"]])
+def test_the_bytes_do_not_depend_on_hashing(flags):
+    command = [sys.executable, "-m", "nsdplang", "generate", "--nodes", "160", "--isolation", "1", *flags]
     one, other = (
         subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
     )
