@@ -15,7 +15,7 @@ _FARTHEST_SECOND_HOME_KM = 30
 
 class Country:
     def __init__(self, count: int, dice: Dice) -> None:
-        cities = round(0.8 * math.sqrt(count))
+        cities = min(round(0.8 * math.sqrt(count)), count // 3)
         self._map = Map(dice)
         self.cities = self._map.core_grid(cities)
         self.city_of = {city: city for city in self.cities}
