@@ -40,7 +40,7 @@ def add_formulation(parser: argparse.ArgumentParser, default: str | None = "comp
 def add_solving(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=non_negative, metavar="S", help="seconds of wall time")
     parser.add_argument("--solver", default="scipy", metavar="NAME", help="see `nsdp solvers` (default: scipy)")
-    parser.add_argument("--threads", type=int, default=1, metavar="N", help="threads for each solver run")
+    parser.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all); 1 repeats exactly")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (default: 0)")
     parser.add_argument(
         "--solver-option",

@@ -9,6 +9,7 @@ from nsdplang.design import Result
 from nsdplang.design_file import load_result, result_to_dict
 from nsdplang.precheck.causes import quick_causes
 from nsdplang.solvers import find_solver, warm_up
+from nsdplang.solvers.registry import cores_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,9 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             arguments.print_json(result_to_dict(Result("unknown", reason=str(error), seconds=args.time_limit)))
         raise
-    warm_up(find_solver(args.solver), args.threads)  # the solver's process starts while this one imports
+    # The solver's process starts while this one imports.
+    is_direct = args.method == "direct" or args.formulation
+    warm_up(find_solver(args.solver), cores_for(args.threads) if is_direct else 1)
 
     from nsdplang.cli.progress import showing_progress
     from nsdplang.search import solve

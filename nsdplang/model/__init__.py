@@ -14,6 +14,8 @@ from nsdplang.design import Design, Result
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.files.writing import StrPath, write_text
 from nsdplang.formulation import Formulation, formulate
+from nsdplang.ledger import Ledger
+from nsdplang.ledger.resolution import Resolution
 from nsdplang.sparse import checks, editing
 from nsdplang.sparse.formats import write_model
 from nsdplang.sparse.inputs import Terms, as_indices, as_limits, as_matrix, as_numbers, new_block
@@ -63,6 +65,13 @@ class Model:
     @cached_property
     def rows(self) -> Families:
         return Families(self.sparse.row_blocks)
+
+    def _open(self, ledger: Ledger) -> None:
+        """Tell a ledger what this model's costs show by themselves."""
+        if self.edited:
+            ledger.resolution = Resolution.of_costs(self.sparse)
+        else:
+            ledger.open(self._source.problem)
 
     def read_solution(self, path: StrPath) -> Result:
         """An outside solver's solution file as a verified result."""

@@ -1,6 +1,6 @@
 """Finding a verified design and proving how good it is."""
 
-from nsdplang.ledger.standing import Progress
+from nsdplang.ledger import Progress
 from nsdplang.search.api import solve
 
 __all__ = ["Progress", "solve"]

@@ -10,14 +10,17 @@ from nsdplang.design import Design, Result
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.formulation import formulate
 from nsdplang.formulation.problem import Problem
-from nsdplang.ledger.standing import Progress, Standing
+from nsdplang.ledger import Ledger, Progress
 from nsdplang.model import Model
 from nsdplang.precheck.causes import quick_causes
+from nsdplang.search.bounding.direct import solve_directly
 from nsdplang.search.engine import Engine
-from nsdplang.search.exact.direct import solve_directly
-from nsdplang.search.exact.staged import solve_in_stages
+from nsdplang.search.portfolio import portfolio
+from nsdplang.search.scheduler import run_strategies
+from nsdplang.search.strategy import Context
 from nsdplang.solvers import find_solver, warm_up
 from nsdplang.solvers.protocol import Request, Solver
+from nsdplang.solvers.registry import cores_for
 from nsdplang.sparse.editing import fixed
 from nsdplang.spec import Spec
 from nsdplang.verifier import verify
@@ -35,7 +38,7 @@ def solve(
     method: str | None = None,
     formulation: str | None = None,
     solver: str | Solver = "scipy",
-    threads: int = 1,
+    threads: int | None = None,
     seed: int = 0,
     solver_options: Mapping[str, str | int | float | bool] | None = None,
     start: Design | None = None,
@@ -43,43 +46,47 @@ def solve(
 ) -> Result:
     """Find the best design of a spec, or of a compiled model with its added rows and costs.
 
-    `method` is "auto" (staged) or "direct"; a `formulation` or a model implies "direct".
+    `method` is "auto" (several strategies) or "direct"; a `formulation` or a model implies "direct".
+    `threads` is the cores to use, by default all; with 1, a solve repeats exactly.
     `progress` is called in the caller's thread. On Ctrl-C the result holds the best so far.
     """
     _check_arguments(spec, time_limit, gap, method, formulation, threads, seed)
-    standing = Standing(spec.spec if isinstance(spec, Model) else spec, time_limit, gap)
-    if start is not None and (violations := verify(standing.spec, start)):
+    ledger = Ledger(spec.spec if isinstance(spec, Model) else spec, time_limit, gap)
+    if start is not None and (violations := verify(ledger.spec, start)):
         raise DesignError(f"the start is not a design for this spec: {violations[0].message}")
     if isinstance(spec, Spec) and (causes := quick_causes(spec)):
         find_solver(solver)
-        return Result("infeasible", reason=causes[0].message, seconds=standing.seconds())
+        return Result("infeasible", reason=causes[0].message, seconds=ledger.seconds())
     if start is not None and isinstance(spec, Spec):
-        standing.offer(replace(start, spec=spec))
-    request = Request(threads=threads, seed=seed, options=dict(solver_options or {}))
-    engine = Engine(find_solver(solver), request, standing, standing.stop)
-    warm_up(engine.solver, threads)
+        ledger.offer(replace(start, spec=spec))
+    is_direct, cores = isinstance(spec, Model) or method == "direct" or formulation is not None, cores_for(threads)
+    request = Request(threads=cores if is_direct else 1, seed=seed, options=dict(solver_options or {}))
+    engine = Engine(find_solver(solver), request, ledger)
+    warm_up(engine.solver, request.threads)
 
-    def search() -> None:
+    def attempt() -> None:
         if isinstance(spec, Model):
+            spec._open(ledger)
             solve_directly(spec, engine, None if start is None else spec.encode(start), own_costs=spec.edited)
-            return
-        standing.raise_bound(0)
-        if method == "direct" or formulation is not None:
+        elif is_direct:
             model = formulate(spec, formulation or "compact")
-            standing.step = model.problem.objective_step
+            ledger.open(model.problem)
             point = None if start is None else engine.solve(fixed(model.sparse, *model.encode(start))).x
             solve_directly(model, engine, point)
         else:
-            problem = Problem(spec)
-            standing.step = problem.objective_step
-            standing.raise_bound(problem.least_objective)
-            standing.first_bound = standing.bound
-            solve_in_stages(problem, engine)
+            ledger.open(problem := Problem(spec))
+            context = Context(problem, ledger, engine, seed, cores)
+            run_strategies(portfolio(context), context)
 
-    return _watch(search, standing, progress)
+    def search() -> None:
+        attempt()
+        if ledger.withdrawn and not ledger.finished:  # the engine now takes more care
+            attempt()
+
+    return _watch(search, ledger, progress)
 
 
-def _watch(search: Callable[[], None], standing: Standing, progress: Callable[[Progress], object] | None) -> Result:
+def _watch(search: Callable[[], None], ledger: Ledger, progress: Callable[[Progress], object] | None) -> Result:
     """Run the search in a thread, so that no long step of it can delay the answer."""
     failures: list[Exception] = []
     ended = threading.Event()
@@ -95,22 +102,22 @@ def _watch(search: Callable[[], None], standing: Standing, progress: Callable[[P
     interrupted, shown = False, Progress(-math.inf, None, None, None)
     try:
         threading.Thread(target=guarded, name="nsdplang search", daemon=True).start()
-        while not ended.wait(_POLL) and not standing.overdue(_GRACE):
-            now = standing.progress()
+        while not ended.wait(_POLL) and not ledger.overdue(_GRACE):
+            now = ledger.progress()
             changed = (now.objective, now.bound) != (shown.objective, shown.bound)
             if progress and (changed or now.seconds - shown.seconds >= _HEARTBEAT):
                 progress(shown := now)
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        standing.stop.set()
+        ledger.cancelled.set()
         ended.wait(_GRACE)
-    got_far = standing.design is not None and standing.bound > standing.first_bound
+    got_far = ledger.design is not None and any(evidence.by_solver for evidence in ledger.evidence)
     if failures and not (got_far and isinstance(failures[0], NsdpError | MemoryError)):
         raise failures[0]
     if progress and not interrupted:
-        progress(standing.progress())
-    result = standing.result(interrupted)
+        progress(ledger.progress())
+    result = ledger.result(interrupted)
     # A solver that fails late must not cost the design already found.
     return replace(result, reason=str(failures[0]) or "out of memory") if failures and result.reason else result
 
@@ -133,6 +140,6 @@ def _check_arguments(
     for name, value in (("time_limit", time_limit or 0), ("gap", gap)):
         if not (isinstance(value, Real) and float(value) >= 0):
             raise NsdpError(f"{name} must be a number that is 0 or more, not {value!r}")
-    for name, value, least in (("threads", threads, 1), ("seed", seed, 0)):
+    for name, value, least in (("threads", 1 if threads is None else threads, 1), ("seed", seed, 0)):
         if not (isinstance(value, Integral) and least <= int(value) < 2**31):
             raise NsdpError(f"{name} must be a whole number from {least} to {2**31 - 1}, not {value!r}")

@@ -1,125 +1,118 @@
-"""Running the chosen solver within a solve's limits, without letting its tolerance stretch a capacity."""
+"""The chosen solver as a strategy uses it: within a counted budget, and with its bounds handed to the ledger."""
 
 import math
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from nsdplang.ledger.standing import Standing
+from nsdplang.ledger import Evidence, Ledger
+from nsdplang.solvers.effort import nodes_within, work_of
+from nsdplang.solvers.overfilling import run_without_overfilling
 from nsdplang.solvers.protocol import Outcome, Request, Solver
 from nsdplang.solvers.registry import BuiltIn
-from nsdplang.solvers.running import run
-from nsdplang.sparse.editing import with_columns, with_rows
-from nsdplang.sparse.inputs import as_matrix
-from nsdplang.sparse.model import Block, Floats, Ints, SparseModel
+from nsdplang.sparse.model import Bools, Floats, SparseModel
 
-_ROUNDING = 1e-14  # of a float sum, relative to it
+TOO_FAR_APART = "the objective's numbers are too far apart for the solver's tolerances to give a proof"
+
+_RESERVE = 0.05  # of the time limit, in which a point found at the last moment becomes a design
 
 
-@dataclass(frozen=True)
 class Engine:
-    solver: BuiltIn | Solver
-    request: Request
-    standing: Standing
-    stop: threading.Event
+    """A budget is `nodes` of branch and bound, or `work` from which they are estimated. The root is always solved."""
 
-    @property
-    def finished(self) -> bool:
-        return self.standing.finished or self.stop.is_set()
+    def __init__(self, solver: BuiltIn | Solver, request: Request, ledger: Ledger) -> None:
+        self.solver, self.request, self.ledger = solver, request, ledger
+        self.work = 0.0  # of all its solves so far
+
+    def fork(self, seed: int) -> "Engine":
+        return Engine(self.solver, replace(self.request, seed=seed), self.ledger)
 
     def prove(
         self,
         model: SparseModel,
+        source: str,
         *,
-        seconds: float = math.inf,
+        region: Bools | None = None,
+        without: Sequence[Evidence] = (),
+        work: float = math.inf,
+        nodes: int | None = None,
         start: Floats | None = None,
         lean: bool = False,
         report: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
-        """Look for a point better than the best design, in a model whose bound holds for the whole problem."""
-        standing = self.standing
-        if self.finished:
-            return Outcome("unknown")
-        best, cutoff = standing.objective, standing.cutoff() if start is None else None
+        """Look for a point better than the best design, and record the bound.
 
-        def take(outcome: Outcome) -> None:
-            beyond = cutoff is not None and outcome.bound is not None and outcome.bound >= cutoff
-            standing.raise_bound(best if beyond or outcome.status == "infeasible" else outcome.bound)
+        The model must be a relaxation of the region, or else of the whole problem, less the regions of `without`.
+        `report` sees each point before the bound that comes with it is recorded.
+        """
+        ledger = self.ledger
+        cutoff = ledger.cutoff() if start is None else None
+        gap = ledger.gap if region is None else 0.0
 
-        def relay(outcome: Outcome) -> None:
+        def take(outcome: Outcome) -> bool:
             if report:
                 report(outcome)
-            take(outcome)
-            if standing.proved or standing.within_gap:
-                standing.stop.set()
+            bound = math.inf if outcome.status == "infeasible" else outcome.bound
+            if bound is None:
+                return True
+            bound = bound if cutoff is None else min(bound, cutoff)
+            caveat = self._caveat(model, outcome, gap)
+            return ledger.record(Evidence(source, bound, outcome.margin, region, tuple(without), True, caveat))
 
-        outcome = self.solve(
-            model, seconds=seconds, gap=standing.gap, cutoff=cutoff, start=start, lean=lean, report=relay
-        )
-        take(outcome)
+        def attempt() -> Outcome:
+            return self.solve(
+                model, work=work, nodes=nodes, gap=gap, cutoff=cutoff, start=start, lean=lean, report=take
+            )
+
+        was_careful = self._is_in_doubt
+        if not take(outcome := attempt()) and not was_careful:
+            take(outcome := attempt())
         return outcome
 
     def solve(
         self,
         model: SparseModel,
         *,
-        seconds: float = math.inf,
+        work: float = math.inf,
+        nodes: int | None = None,
         gap: float = 0.0,
         cutoff: float | None = None,
         start: Floats | None = None,
         lean: bool = False,
-        report: Callable[[Outcome], None] | None = None,
+        report: Callable[[Outcome], object] | None = None,
     ) -> Outcome:
-        """Solve again, with the culprits excluded, while a point overfills a capacity by a hair."""
-        width, give_up = len(model.c), self.standing.seconds() + seconds
+        """Solve any model. Nothing is recorded."""
+        ledger = self.ledger
+        if ledger.finished:
+            return Outcome("unknown")
+        left = ledger.time_left()
+        reserve = _RESERVE * (left + ledger.seconds())
+        request = replace(
+            self.request,
+            time_limit=None if left == math.inf else left - reserve if left > 1.5 * reserve else left,
+            gap=gap,
+            cutoff=cutoff,
+            start=start,
+            lean=lean,
+            careful=self._is_in_doubt,
+            nodes=nodes_within(model, work) if nodes is None else nodes,
+            widest_margin=ledger.resolution.widest_margin,
+        )
+        outcome = run_without_overfilling(self.solver, model, request, report=report, stop=lambda: ledger.answered)
+        self.work += work_of(model, outcome, request.nodes)
+        return outcome
 
-        def trimmed(outcome: Outcome) -> Outcome:
-            return outcome if outcome.x is None else replace(outcome, x=outcome.x[:width])
+    @property
+    def _is_in_doubt(self) -> bool:
+        """Once a design has refuted one of the solver's bounds, it works without presolve and to tight tolerances."""
+        return any(evidence.by_solver for evidence in self.ledger.withdrawn)
 
-        while True:
-            left = max(0.0, min(self.standing.time_left(), give_up - self.standing.seconds()))
-            request = replace(
-                self.request,
-                time_limit=left if left < math.inf else None,
-                gap=gap,
-                cutoff=cutoff,
-                start=start,
-                lean=lean,
-            )
-            relay = None if report is None else lambda outcome: report(trimmed(outcome))
-            outcome = run(self.solver, model, request, report=relay, stop=self.stop)
-            if outcome.x is None or (row := _overfilled_row(model, outcome.x)) is None:
-                return trimmed(outcome)
-            if outcome.status != "optimal":
-                return Outcome("unknown", None, outcome.bound)
-            model, start = _without_cover(model, row, outcome.x), None
-
-
-def _overfilled_row(model: SparseModel, x: Floats) -> int | None:
-    """A row of non-negative integer columns and coefficients whose upper limit the point exceeds."""
-    for row in np.flatnonzero(np.asarray(model.A @ x) > model.row_upper + _ROUNDING * np.abs(model.row_upper)).tolist():
-        columns, values = _row(model, row)
-        bounded = (model.col_lower[columns] >= 0) & (model.col_upper[columns] < np.inf)
-        if (values > 0).all() and (bounded & (model.integrality[columns] == 1)).all():
-            return int(row)
-    return None
-
-
-def _without_cover(model: SparseModel, row: int, x: Floats) -> SparseModel:
-    """The model in which at least one of the row's columns is lower than at x."""
-    columns = _row(model, row)[0]
-    columns = columns[x[columns] > 0.5]
-    count, upper, width = len(columns), model.col_upper[columns], len(model.c)
-    zeros, ones = np.zeros(count), np.ones(count)
-    model = with_columns(model, Block("lowered", 0, count, ()), zeros, ones, zeros, ones)
-    terms = [{column: 1, width + k: upper[k] - x[column] + 1} for k, column in enumerate(columns.tolist())]
-    terms.append(dict.fromkeys(range(width, width + count), -1))
-    cuts, block = as_matrix(terms, width + count), Block("cover", 0, count + 1, ())
-    return with_rows(model, block, cuts, np.full(count + 1, -np.inf), np.r_[upper, -1])
-
-
-def _row(model: SparseModel, row: int) -> tuple[Ints, Floats]:
-    entries = model.A[[row]].tocsr()
-    return entries.indices.astype(np.int64), entries.data
+    def _caveat(self, model: SparseModel, outcome: Outcome, gap: float) -> str | None:
+        widest = self.ledger.resolution.widest_margin
+        if outcome.status not in ("optimal", "infeasible"):
+            return None
+        if outcome.margin > widest:
+            return TOO_FAR_APART
+        if self.request.options and not gap and outcome.x is not None and outcome.bound is not None:
+            is_short = float(model.c @ outcome.x) - outcome.bound > widest
+            return "the solver stopped within the gap that its options allow" if is_short else None
+        return None

@@ -1,5 +1,6 @@
 """What a solver adapter is given and what it answers."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
@@ -20,6 +21,8 @@ class Request:
     cutoff: float | None = None  # points that cost more than this are of no interest
     lean: bool = False  # branching will do better here than cuts and heuristics
     careful: bool = False  # an answer is in doubt: use no presolve, and tight tolerances
+    nodes: int | None = None  # of branch and bound, after which to stop
+    widest_margin: float = math.inf  # that is of use to the caller
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Outcome:
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     x: Floats | None = None
     bound: float | None = None
+    margin: float = 0.0  # how much too high the bound, or the cutoff of "infeasible", may be; set by `run`
+    iterations: int | None = None  # of the simplex method; 0 means that presolve gave the answer
 
 
 class Solver(Protocol):

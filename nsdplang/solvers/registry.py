@@ -1,5 +1,6 @@
 """The built-in solvers, and whether each is installed."""
 
+import os
 import shutil
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -37,6 +38,13 @@ BUILT_IN = {
         BuiltIn("glpk", "glpsol", "put glpsol on PATH (Debian: apt install glpk-utils)", is_program=True),
     )
 }
+
+
+def cores_for(threads: int | None) -> int:
+    """The cores that were asked for, or else those that this process may use."""
+    if threads is not None:
+        return int(threads)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def find_solver(solver: "str | Solver") -> "BuiltIn | Solver":

@@ -1,25 +1,31 @@
 """One solve on any solver: scaled on the way in, checked on the way out, and stopped on time."""
 
 import math
+import re
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from queue import Empty, SimpleQueue
+from typing import Literal
 
 import numpy as np
 
 from nsdplang.errors import SolverError
+from nsdplang.solvers.margins import tolerances_of
 from nsdplang.solvers.processes import Message, take_child
 from nsdplang.solvers.protocol import Outcome, Request, Solver
 from nsdplang.solvers.registry import BuiltIn
+from nsdplang.solvers.scaling import scaled
 from nsdplang.sparse.checks import broken_rows, outside_bounds, rounded
 from nsdplang.sparse.model import SparseModel
 
 _OVERRUN = 0.25  # seconds past its limit at which a solver is stopped
 _POLL = 0.02
-_CHEAP = 20_000  # nonzeros up to which "infeasible" is confirmed without presolve
-_CONFIRM_SECONDS = 1.0
+_CHEAP = 20_000  # nonzeros up to which every "infeasible" with no cutoff is confirmed without presolve
+_CONFIRMING_NODES = 200
+# A solver that is given one of these may discard better points and still state a bound, or say "infeasible".
+_BENDS_PROOFS = re.compile(r"cut_?off|objective_(bound|target)|obj[lu]l|^inc|tol|eps|numerics/|small_matrix", re.I)
 
 
 def run(
@@ -27,69 +33,63 @@ def run(
     model: SparseModel,
     request: Request,
     *,
-    report: Callable[[Outcome], None] | None = None,
-    stop: threading.Event | None = None,
+    report: Callable[[Outcome], object] | None = None,
+    stop: Callable[[], bool] | None = None,
 ) -> Outcome:
     """Solve the model. Every point in an outcome satisfies it and the cutoff, with whole integer columns."""
     if not len(model.c):
         feasible = not len(broken_rows(model, np.zeros(0))) and (request.cutoff is None or request.cutoff >= 0)
         return Outcome("optimal", np.zeros(0), 0.0) if feasible else Outcome("infeasible")
     deadline = time.monotonic() + (math.inf if request.time_limit is None else request.time_limit)
-    scaled, factor = _scaled(model)
+    tolerances = tolerances_of(solver.name if isinstance(solver, BuiltIn) else None)
+    given, factor = scaled(model, 4 * tolerances.absolute / request.widest_margin)
+    cutoff = None if request.cutoff is None or not model.integrality.any() else request.cutoff * factor
+    plain = {name: value for name, value in request.options.items() if not _BENDS_PROOFS.search(name)}
     best = Outcome("unknown")
 
-    def checked(outcome: Outcome) -> Outcome | None:
-        nonlocal best
-        sound = _sound(scaled, outcome, request, factor)
-        if sound is not None:
+    def with_margin(outcome: Outcome) -> Outcome:
+        level = request.cutoff if outcome.status == "infeasible" else outcome.bound
+        return outcome if level is None else replace(outcome, margin=tolerances.margin(model, level, factor))
+
+    def attempt(own: Request) -> Outcome | None:
+        def checked(outcome: Outcome) -> Outcome | None:
+            nonlocal best
+            sound = _sound(given, outcome, request, factor)
+            if sound is None:
+                return None
+            if own.options != plain:
+                sound = Outcome("unknown" if sound.x is None else "feasible", sound.x)
             points = [x for x in (sound.x, best.x) if x is not None]
             bounds = [bound for bound in (sound.bound, best.bound) if bound is not None]
             x = min(points, key=lambda x: float(model.c @ x), default=None)
-            best = Outcome("unknown" if x is None else "feasible", x, max(bounds, default=None))
-        return sound
+            status: Literal["unknown", "feasible"] = "unknown" if x is None else "feasible"
+            best = Outcome(status, x, max(bounds, default=None), iterations=outcome.iterations)
+            return replace(sound, iterations=outcome.iterations)
 
-    def relay(outcome: Outcome) -> None:
-        if (sound := checked(outcome)) and report:
-            report(sound)
+        def relay(outcome: Outcome) -> None:
+            if (sound := checked(outcome)) and report:
+                report(with_margin(sound))
 
-    def attempt(careful: bool, seconds: float = math.inf) -> Outcome | None:
-        cutoff = None if request.cutoff is None or not model.integrality.any() else request.cutoff * factor
-        until = min(deadline, time.monotonic() + seconds)
-        return checked(_call(solver, scaled, replace(request, cutoff=cutoff, careful=careful), until, relay, stop))
+        return checked(_call(solver, given, replace(own, cutoff=cutoff), deadline, relay, stop))
 
-    outcome = attempt(careful=False) or attempt(careful=True)
+    if request.options != plain:
+        attempt(request)
+    request = replace(request, options=plain)
+    outcome = attempt(request) or attempt(replace(request, careful=True))
     if outcome is None:
         raise SolverError("the solver returned a point that does not satisfy the model")
-    if outcome.status == "infeasible" and request.cutoff is None and model.A.nnz <= _CHEAP:
-        second = attempt(careful=True, seconds=_CONFIRM_SECONDS)
-        outcome = second if second and second.x is not None else outcome
-    return outcome if outcome.status in ("optimal", "infeasible") else best
+    if outcome.status == "infeasible" and not request.careful:
+        is_doubtful = outcome.iterations == 0 or (request.cutoff is None and model.A.nnz <= _CHEAP)
+        if is_doubtful and best.x is None:
+            attempt(replace(request, careful=True, nodes=_CONFIRMING_NODES))
+        if best.x is not None:
+            best = replace(best, bound=None)
+            outcome = attempt(replace(request, careful=True)) or best
+    is_final = outcome.status == "optimal" or (outcome.status == "infeasible" and best.x is None)
+    return with_margin(outcome if is_final else best)
 
 
-def _scaled(model: SparseModel) -> tuple[SparseModel, float]:
-    """Costs and rows brought into the range where tolerances work, by powers of two, and the costs' factor."""
-    if not (np.isfinite(model.c).all() and np.isfinite(model.A.data).all()):
-        raise SolverError("the model has a cost or coefficient that is not a finite number")
-    costs = np.abs(model.c[model.c != 0])
-    factor = 1.0
-    if len(costs):
-        factor = 2.0 ** min(max(0, math.ceil(math.log2(0.05 / costs.min()))), math.floor(math.log2(1e9 / costs.max())))
-    largest = np.zeros(len(model.row_lower))
-    np.maximum.at(largest, model.A.indices, np.abs(model.A.data))
-    extreme = (largest > 1e6) | ((largest < 1e-2) & (largest > 0))
-    rows = np.ones(len(largest))
-    rows[extreme] = 2.0 ** -np.round(np.log2(largest[extreme]))
-    matrix = model.A
-    if extreme.any():
-        matrix = matrix.copy()
-        matrix.data *= rows[matrix.indices]
-    lower, upper = model.row_lower * rows, model.row_upper * rows
-    return SparseModel(
-        model.c * factor, matrix, lower, upper, model.col_lower, model.col_upper, model.integrality
-    ), factor
-
-
-def _sound(scaled: SparseModel, outcome: Outcome, request: Request, factor: float) -> Outcome | None:
+def _sound(model: SparseModel, outcome: Outcome, request: Request, factor: float) -> Outcome | None:
     """The outcome in the caller's scale, claiming no more than holds; None if its point is wrong."""
     x, status = outcome.x, outcome.status
     bound = outcome.bound / factor if outcome.bound is not None and abs(outcome.bound) < 1e19 else None
@@ -97,13 +97,13 @@ def _sound(scaled: SparseModel, outcome: Outcome, request: Request, factor: floa
         return Outcome("infeasible")
     if x is not None:
         x = np.asarray(x, float)
-        if x.shape != scaled.c.shape or not np.isfinite(x).all():
+        if x.shape != model.c.shape or not np.isfinite(x).all():
             return None
-        x = rounded(scaled, x)
-        if len(broken_rows(scaled, x)) or len(outside_bounds(scaled, x)):
+        x = rounded(model, x)
+        if len(broken_rows(model, x)) or len(outside_bounds(model, x)):
             return None
-        objective = float(scaled.c @ x) / factor
-        is_exact = status == "optimal" and not (request.gap and scaled.integrality.any())
+        objective = float(model.c @ x) / factor
+        is_exact = status == "optimal" and not (request.gap and model.integrality.any())
         if status == "optimal" and bound is None:
             bound = objective if is_exact else objective - request.gap * abs(objective)
         bound = None if bound is None else min(bound, objective)
@@ -120,10 +120,10 @@ def _call(
     request: Request,
     deadline: float,
     report: Callable[[Outcome], None],
-    stop: threading.Event | None,
+    stop: Callable[[], bool] | None,
 ) -> Outcome:
     left = deadline - time.monotonic()
-    if left <= 0 or (stop and stop.is_set()):
+    if left <= 0 or (stop and stop()):
         return Outcome("unknown")
     # A solver that is stopped from outside may lose its best point, so it is told to end a little early.
     request = replace(request, time_limit=None if left == math.inf else left - min(0.02 * left, 1.0))
@@ -142,7 +142,7 @@ def _call(
     kind = ""
     try:
         threading.Thread(target=work, name="nsdplang solver", daemon=True).start()
-        while time.monotonic() < deadline + _OVERRUN and not (stop and stop.is_set()):
+        while time.monotonic() < deadline + _OVERRUN and not (stop and stop()):
             try:
                 kind, content = answers.get(timeout=_POLL)
             except Empty:

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import nsdplang
 from nsdplang.formulation import layout, pooling
-from nsdplang.search.exact import staged
+from nsdplang.search.bounding import staged
 from tests.properties.random_specs import congested_spec, seeds
 from tests.support import CASES, SHARED, expected, needs_shared
 
@@ -102,7 +102,7 @@ def test_pooling_grows_polynomially_with_the_slices():
 def test_the_bound_for_large_problems_is_valid(monkeypatch, seed):
     spec = congested_spec(seed)
     exact = nsdplang.solve(spec)
-    monkeypatch.setattr(staged, "_LARGE", 0)
+    monkeypatch.setattr(staged, "_SLOW", 0)
     coarse = nsdplang.solve(spec)
     monkeypatch.undo()
     assert replace(coarse, design=None) == replace(exact, design=None)

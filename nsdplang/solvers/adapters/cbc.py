@@ -19,6 +19,8 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         options["threads"] = request.threads
     if request.time_limit is not None:
         options["seconds"] = max(request.time_limit, 0.01)
+    if request.nodes is not None:
+        options["maxNodes"] = request.nodes
     if request.careful:
         options |= {"presolve": "off", "preprocess": "off", "integerTolerance": 1e-9}
     flags = [word for name, value in (options | dict(request.options)).items() for word in (f"-{name}", str(value))]

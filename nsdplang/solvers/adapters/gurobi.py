@@ -28,7 +28,12 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
 
 def _solve(gurobi: Any, model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
     options: dict[str, Any] = {"MIPGap": request.gap, "Threads": request.threads, "Seed": request.seed % 2_000_000_000}
-    options |= {"TimeLimit": request.time_limit, "Cutoff": request.cutoff, "DualReductions": 0}
+    options |= {
+        "TimeLimit": request.time_limit,
+        "Cutoff": request.cutoff,
+        "NodeLimit": request.nodes,
+        "DualReductions": 0,
+    }
     if request.careful:
         options |= {"Presolve": 0, "IntFeasTol": 1e-9}
     for name, value in (options | dict(request.options)).items():

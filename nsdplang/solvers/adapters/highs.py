@@ -40,13 +40,15 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
     highs.cbMipLogging.subscribe(lambda event: report(Outcome("unknown", None, event.data_out.mip_dual_bound)))
     highs.run()
     status: Any = highs.getModelStatus()
+    info = highs.getInfo()
+    iterations = max(0, info.simplex_iteration_count)
     if status == highspy.HighsModelStatus.kInfeasible:
-        return Outcome("infeasible")
+        return Outcome("infeasible", iterations=iterations)
     if status in (highspy.HighsModelStatus.kUnbounded, highspy.HighsModelStatus.kUnboundedOrInfeasible):
         raise SolverError(f"highs cannot solve the model: {highs.modelStatusToString(status)}")
-    info = highs.getInfo()
     bound = info.mip_dual_bound if model.integrality.any() else None
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Outcome("unknown", None, bound)
+        return Outcome("unknown", None, bound, iterations=iterations)
     x = np.array(highs.getSolution().col_value)
-    return Outcome("optimal" if status == highspy.HighsModelStatus.kOptimal else "feasible", x, bound)
+    is_optimal = status == highspy.HighsModelStatus.kOptimal
+    return Outcome("optimal" if is_optimal else "feasible", x, bound, iterations=iterations)

@@ -26,6 +26,8 @@ def highs_options(request: Request) -> dict[str, Any]:
         options["time_limit"] = float(request.time_limit)
     if request.cutoff is not None:
         options["objective_bound"] = float(request.cutoff)
+    if request.nodes is not None:
+        options["mip_max_nodes"] = request.nodes
     if request.careful:
         options["mip_feasibility_tolerance"] = 1e-9
     return options | (_LEAN if request.lean else {})

@@ -26,6 +26,8 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
     options["randomization/randomseedshift"] = request.seed
     if request.time_limit is not None:
         options["limits/time"] = request.time_limit
+    if request.nodes is not None:
+        options["limits/totalnodes"] = request.nodes
     if request.careful:
         options |= {"presolving/maxrounds": 0, "numerics/feastol": 1e-9}
     for name, value in (options | dict(request.options)).items():

@@ -19,40 +19,20 @@ from nsdplang.sparse.model import SparseModel
 
 _WORTH_WATCHING = 5_000  # nonzeros
 _PROGRESS = re.compile(r"^ [ A-Za-z] +\S+ +\S+ +\S+ +[\d.]+% +(-?[\d.]+(?:e[-+]\d+)?) +\S+ .*s$", re.MULTILINE)
-
-
-@contextmanager
-def _watching_log(report: Callable[[Outcome], None]) -> Iterator[dict[str, Any]]:
-    """milp tells no bound while it runs, nor after a stop without a point, but the log of HiGHS does."""
-    done = threading.Event()
-
-    def follow(log: Path) -> None:
-        last = None
-        for is_last in iter(lambda: done.wait(0.3), None):
-            bounds = _PROGRESS.findall(log.read_text(errors="replace")) if log.exists() else []
-            if bounds and bounds[-1] != last:
-                last = bounds[-1]
-                report(Outcome("unknown", None, float(last) - 1e-8 * max(1, abs(float(last)))))  # it is rounded
-            if is_last:
-                return
-
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        thread = threading.Thread(target=follow, args=[Path(folder, "log")], daemon=True)
-        thread.start()
-        try:
-            yield {"log_file": str(Path(folder, "log")), "output_flag": True, "mip_min_logging_interval": 1.0}
-        finally:
-            done.set()
-            thread.join()
+_FINAL_BOUND = re.compile(r"^ +Dual bound +(-?[\d.]+(?:e[-+]\d+)?)$", re.MULTILINE)
+_ITERATIONS = re.compile(r"^ +LP iterations +(\d+)", re.MULTILINE)
 
 
 def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
+    """milp tells no bound while it runs, none after a stop without a point, and never its work. Its log does."""
     options = highs_options(request) | {"presolve": not request.careful} | dict(request.options)
     if options["presolve"] in ("on", "off", "choose"):
         options["presolve"] = options["presolve"] != "off"
-    is_slow = model.A.nnz > _WORTH_WATCHING and bool(model.integrality.any())
     with warnings.catch_warnings(), ExitStack() as stack:
-        logging = stack.enter_context(_watching_log(report)) if is_slow else {}
+        log = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)), "log")
+        logging = {"log_file": str(log), "output_flag": True, "mip_min_logging_interval": 1.0}
+        if model.A.nnz > _WORTH_WATCHING:
+            stack.enter_context(_watching(log, report))
         # SciPy warns of every option that it passes on, and warns differently of one that HiGHS refuses.
         warnings.simplefilter("ignore")
         warnings.simplefilter("error" if request.options else "ignore", OptimizeWarning)
@@ -60,11 +40,41 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
             found: Any = milp(**milp_arguments(model) | {"options": logging | options})
         except (OptimizeWarning, TypeError) as error:
             raise SolverError(f"scipy refuses a solver option: {error}") from error
+        text = _text(log)
+    iterations = next(map(int, _ITERATIONS.findall(text)), None)
     if found.x is not None:
-        return Outcome("optimal" if found.status == 0 else "feasible", found.x, found.mip_dual_bound)
+        return Outcome("optimal" if found.status == 0 else "feasible", found.x, found.mip_dual_bound, 0, iterations)
     # Status 2 also covers a model that HiGHS rejects.
     if found.status == 2 and "infeasible" in found.message.lower() and "error" not in found.message.lower():
-        return Outcome("infeasible")
+        return Outcome("infeasible", iterations=iterations)
     if found.status in (2, 3) or "unbounded" in found.message.lower():
         raise SolverError(f"scipy cannot solve the model: {found.message}")
-    return Outcome("unknown")
+    return Outcome("unknown", None, _last_bound(_FINAL_BOUND, text), iterations=iterations)
+
+
+@contextmanager
+def _watching(log: Path, report: Callable[[Outcome], None]) -> Iterator[None]:
+    done = threading.Event()
+
+    def follow() -> None:
+        last = None
+        while not done.wait(0.3):
+            if (bound := _last_bound(_PROGRESS, _text(log))) != last:
+                report(Outcome("unknown", None, last := bound))
+
+    thread = threading.Thread(target=follow, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _text(log: Path) -> str:
+    return log.read_text(errors="replace") if log.exists() else ""
+
+
+def _last_bound(pattern: re.Pattern[str], text: str) -> float | None:
+    bounds = [float(bound) for bound in pattern.findall(text)]
+    return bounds[-1] - 1e-8 * max(1, abs(bounds[-1])) if bounds else None  # the log rounds

@@ -6,8 +6,8 @@ import numpy as np
 
 from nsdplang.formulation.layout import Layout, Path, pack
 from nsdplang.formulation.problem import REJECTED, Problem
-from nsdplang.search.heuristics.router import Router
-from nsdplang.search.heuristics.tally import Tally
+from nsdplang.search.heuristics.slicewise.tally import Tally
+from nsdplang.search.paths.router import Router
 from nsdplang.sparse.model import Bools, Ints
 
 SavedSlice = tuple[list[int], Sequence[Path | None]] | None  # positions and paths; None if not admitted

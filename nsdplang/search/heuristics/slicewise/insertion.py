@@ -4,8 +4,8 @@ import numpy as np
 
 from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.problem import REJECTED
-from nsdplang.search.heuristics.draft import Draft
-from nsdplang.search.relaxation.prices import Price
+from nsdplang.search.heuristics.slicewise.draft import Draft
+from nsdplang.search.paths.prices import Price
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 _MOST_ATTEMPTS = 12

@@ -7,7 +7,7 @@ import numpy as np
 from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
-from nsdplang.search.relaxation.prices import Price
+from nsdplang.search.paths.prices import Price
 from nsdplang.sparse.builder import ABSENT, Builder
 from nsdplang.sparse.model import Bools, Floats, Ints
 

@@ -9,6 +9,7 @@ from nsdplang.formulation.network import within
 from nsdplang.formulation.problem import Problem
 from nsdplang.sparse.model import Bools, Floats, Ints
 
+_MOST_DISTANCES = 4_000_000  # past this, tables of hops cost more than they save
 _MOST_WIDTHS = 8  # networks without their narrow arcs that get tables of their own
 
 
@@ -65,6 +66,10 @@ class Price:
 
 def end_nodes(problem: Problem, allowed: Bools) -> Ints:
     return np.unique(np.r_[np.flatnonzero(allowed[:, :-1].any(axis=0)), problem.flows.origin, problem.flows.target])
+
+
+def is_worth_pricing(problem: Problem, allowed: Bools) -> bool:
+    return len(end_nodes(problem, allowed)) * problem.network.size <= _MOST_DISTANCES
 
 
 def price_bundles(problem: Problem, allowed: Bools) -> list[Price]:

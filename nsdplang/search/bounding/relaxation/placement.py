@@ -13,9 +13,15 @@ from nsdplang.formulation.placement import Placement, add_active_nodes
 from nsdplang.formulation.pooling import Pooling
 from nsdplang.formulation.problem import Problem
 from nsdplang.formulation.routing import Routing
-from nsdplang.search.relaxation.pairing import ELSEWHERE, Pairing, pair_members, pair_with_terminal, require_partners
-from nsdplang.search.relaxation.prices import Price
-from nsdplang.search.relaxation.whole_flows import fit_whole_flows
+from nsdplang.search.bounding.relaxation.pairing import (
+    ELSEWHERE,
+    Pairing,
+    pair_members,
+    pair_with_terminal,
+    require_partners,
+)
+from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.whole_flows import fit_whole_flows
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 

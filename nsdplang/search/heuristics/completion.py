@@ -8,15 +8,15 @@ from nsdplang.formulation.assembly import Formulation, place, route
 from nsdplang.formulation.domain import only
 from nsdplang.formulation.layout import Layout, Packing, Path, pack, to_design
 from nsdplang.formulation.problem import Problem
-from nsdplang.ledger.standing import Standing
+from nsdplang.ledger import Ledger
 from nsdplang.search.engine import Engine
-from nsdplang.search.heuristics.router import Router
-from nsdplang.search.relaxation.whole_flows import fit_whole_flows
+from nsdplang.search.paths.router import Router
+from nsdplang.search.paths.whole_flows import fit_whole_flows
 from nsdplang.solvers.protocol import Outcome
 from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
 
-_SECONDS = 3.0  # for one routing; a closer relaxation takes over what is not settled by then
+_WORK = 3000  # for one routing; a closer relaxation takes over what is not settled by then
 
 
 @dataclass(frozen=True)
@@ -30,24 +30,24 @@ class Candidate:
     proposal: Packing
 
 
-def candidate_of(model: Formulation, outcome: Outcome, standing: Standing) -> Candidate | None:
+def candidate_of(model: Formulation, outcome: Outcome, ledger: Ledger) -> Candidate | None:
     """The solution, if there is one that may lead to a better design."""
-    if outcome.x is None or standing.beats(objective := float(model.sparse.c @ outcome.x)):
+    if outcome.x is None or ledger.beats(objective := float(model.sparse.c @ outcome.x)):
         return None
     return Candidate(objective, *model.read(outcome.x))
 
 
 def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
     """Offer the best routing found: by a quick greedy pass, then by the solver if that falls short."""
-    standing = engine.standing
+    ledger = engine.ledger
     layout = Layout(candidate.admitted, candidate.positions, [], pack(problem, candidate.positions, candidate.proposal))
 
     def offer(paths: list[Path | None] | None) -> None:
         if paths is not None and None not in paths:
-            standing.offer(to_design(problem, replace(layout, paths=[path or () for path in paths])))
+            ledger.offer(to_design(problem, replace(layout, paths=[path or () for path in paths])))
 
     def settled() -> bool:
-        return engine.finished or standing.beats(candidate.objective)
+        return ledger.finished or ledger.beats(candidate.objective)
 
     offer(_route_greedily(problem, candidate, candidate.paths))
     legs = problem.flows.leg_bundles
@@ -58,7 +58,7 @@ def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
             return
         formulation = _routing_model(problem, candidate, routed)
         # Where routes are free any will do, and the cost on hops only guides the solver.
-        outcome = engine.solve(formulation.sparse, seconds=_SECONDS, gap=0 if are_charged else 1)
+        outcome = engine.solve(formulation.sparse, work=_WORK, gap=0 if are_charged else 1)
         if outcome.x is None:
             return
         paths = _route_greedily(problem, candidate, formulation.read(outcome.x)[2])

@@ -7,10 +7,10 @@ import numpy as np
 from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.layout import pack
 from nsdplang.formulation.problem import Problem
-from nsdplang.search.exact.completion import Candidate
-from nsdplang.search.heuristics.router import Router
-from nsdplang.search.relaxation.placement import IGNORED, LUMPED, MERGED, PRICED, ROUTED, TABLED, Detail
-from nsdplang.search.relaxation.prices import Price
+from nsdplang.search.bounding.relaxation.placement import IGNORED, LUMPED, MERGED, PRICED, ROUTED, TABLED, Detail
+from nsdplang.search.heuristics.completion import Candidate
+from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.router import Router
 from nsdplang.sparse.model import Bools
 
 _MOST_PAIR_COLUMNS = 30_000
@@ -28,7 +28,7 @@ def first_detail(problem: Problem, prices: list[Price]) -> Detail:
     return Detail(routing, np.where(priced, LUMPED, IGNORED))
 
 
-def refine(problem: Problem, prices: list[Price], detail: Detail, candidate: Candidate) -> Detail | None:
+def tighten(problem: Problem, prices: list[Price], detail: Detail, candidate: Candidate) -> Detail | None:
     """A closer relaxation, given a solution that no design matches; None if nothing points to one."""
     limit = problem.spec.network_function_limit
     if limit and not detail.numbered_nfs and len(pack(problem, candidate.positions, candidate.proposal)) > limit.count:

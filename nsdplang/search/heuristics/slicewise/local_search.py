@@ -1,27 +1,28 @@
 """Building a design slice by slice, then improving it by taking a few slices out and putting them back."""
 
 import math
-import threading
 from dataclasses import replace
 
 import numpy as np
 
 from nsdplang.formulation.layout import Layout, from_design, pack, to_design
 from nsdplang.formulation.problem import Problem
-from nsdplang.ledger.standing import Standing
-from nsdplang.search.heuristics.draft import Draft
-from nsdplang.search.heuristics.insertion import Insertion
-from nsdplang.search.relaxation.prices import Price
+from nsdplang.ledger import Ledger
+from nsdplang.search.heuristics.slicewise.draft import Draft
+from nsdplang.search.heuristics.slicewise.insertion import Insertion
+from nsdplang.search.paths.prices import Price
+from nsdplang.search.strategy import WAITING, Context, Steps
 from nsdplang.sparse.model import Bools, Floats
 
 _MOST_REMOVED = 4
 _FIRST_STEPS = 10
+_STEPS_A_TURN = 5
 _TEMPERATURE = 0.25  # in instances: how much worse a step is readily accepted
 
 
 class LocalSearch:
-    def __init__(self, problem: Problem, allowed: Bools, prices: list[Price], standing: Standing, seed: int) -> None:
-        self._problem, self._standing = problem, standing
+    def __init__(self, problem: Problem, allowed: Bools, prices: list[Price], ledger: Ledger, seed: int) -> None:
+        self._problem, self._ledger = problem, ledger
         self._random = np.random.default_rng(seed)
         self._draft = Draft(problem)
         paid = problem.instance_cost[problem.instance_cost > 0]
@@ -33,43 +34,58 @@ class LocalSearch:
         self._score = math.inf, math.inf
         self._best = math.inf
         self._unsent: Layout | None = None
-        self._next_hand_in = 0.0
-        self._steps = self._last_gain = 0
+        self._steps = self._last_gain = self._next_hand_in = 0
+        self._step_work = 1 + (problem.flows.count / 20 + np.count_nonzero(allowed) / 30) / max(1, len(self._traffic))
 
-    def construct(self) -> None:
+    def construct(self, _: Context) -> Steps:
         """Insert the slices, those with least choice first, and take a few steps: more if some are left out."""
         latency = np.array([item.max_latency or math.inf for item in self._problem.spec.slices], float)
         for index in np.lexsort((-self._traffic, latency, self._problem.optional)).tolist():
-            if not self._standing.finished:
+            if not self._ledger.finished:
                 self._insert(index, noise=0)
         self._accept((self._draft.faults(), self._draft.objective()))
-        self.improve(min(_FIRST_STEPS, 2 * len(self._traffic)))
-        while self._score[0] and not (self.has_stalled(5) or self._standing.finished):
-            self.improve(1)
-        self.hand_in()
+        yield self._take_steps(min(_FIRST_STEPS, 2 * len(self._traffic)))
+        while self._score[0] and not (self._has_stalled(5) or self._ledger.finished):
+            yield self._take_steps(1)
+        self._hand_in()
 
-    def improve(self, steps: int, stop: threading.Event | None = None) -> None:
+    def improve(self, _: Context) -> Steps:
+        """Take steps until they stall, and again whenever another strategy has found a better design."""
+        while True:
+            if self._has_stalled(150) and not self._is_outdone():
+                yield WAITING
+                continue
+            work = self._take_steps(_STEPS_A_TURN)
+            if self._has_stalled(1):
+                self._hand_in()
+            yield work
+
+    def _take_steps(self, steps: int) -> float:
         for _ in range(steps if len(self._traffic) else 0):
-            if not (self._standing.finished or (stop and stop.is_set())):
+            if not self._ledger.finished:
                 self._step()
+        return float(steps * self._step_work)
 
-    def has_stalled(self, steps_a_slice: int) -> bool:
+    def _is_outdone(self) -> bool:
+        return bool(len(self._traffic)) and self._ledger.objective < self._best * (1 - 1e-9)
+
+    def _has_stalled(self, steps_a_slice: int) -> bool:
         return self._steps - self._last_gain >= steps_a_slice * len(self._traffic)
 
-    def hand_in(self) -> None:
+    def _hand_in(self) -> None:
         """Have the best draft verified. That takes as long as many steps, so not every gain is handed in."""
         if self._unsent is not None:
-            started, layout, self._unsent = self._standing.seconds(), self._unsent, None
+            layout, self._unsent = self._unsent, None
             packed = replace(layout, packing=pack(self._problem, layout.positions, []))
-            self._standing.offer(to_design(self._problem, packed))
-            self._next_hand_in = self._standing.seconds() + 8 * (self._standing.seconds() - started)
+            self._ledger.offer(to_design(self._problem, packed))
+            self._next_hand_in = self._steps + 4 * len(self._traffic)
 
     def _step(self) -> None:
         draft, random = self._draft, self._random
         self._steps += 1
-        if self._standing.objective < self._best * (1 - 1e-9) and self._standing.design is not None:
-            self._best, self._last_gain = self._standing.objective, self._steps
-            draft.adopt(from_design(self._problem, self._standing.design))
+        if self._is_outdone() and self._ledger.design is not None:
+            self._best, self._last_gain = self._ledger.objective, self._steps
+            draft.adopt(from_design(self._problem, self._ledger.design))
             self._score = 0, draft.objective()
         removed = {index: draft.remove(index) for index in self._pick()}
         noise = self._unit * random.choice([0, 0.03, 0.15, 0.5])
@@ -86,8 +102,8 @@ class LocalSearch:
                 draft.remove(index)
             for index, saved in removed.items():
                 draft.restore(index, saved)
-        if self._standing.seconds() >= self._next_hand_in:
-            self.hand_in()
+        if self._steps >= self._next_hand_in or self._ledger.time_left() < self._ledger.seconds() / 20:
+            self._hand_in()
 
     def _pick(self) -> list[int]:
         """A slice, by preference a missing one, and some others, by preference its neighbours."""
@@ -122,8 +138,8 @@ class LocalSearch:
         self._score = score
         if not score[0] and score[1] < self._best * (1 - 1e-9):
             self._best, self._last_gain, self._unsent = score[1], self._steps, self._draft.unpacked()
-            if self._standing.design is None:
-                self.hand_in()
+            if self._ledger.design is None:
+                self._hand_in()
 
 
 def _shares(weights: Floats) -> Floats:

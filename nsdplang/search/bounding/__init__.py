@@ -1,0 +1,1 @@
+"""Strategies that prove bounds: relaxations, their refinement, and exact search of regions."""

@@ -1,1 +1,0 @@
-"""Strategies that search to the end, and so can prove a design optimal."""

@@ -1,0 +1,1 @@
+"""Construction and local search that move one whole slice at a time."""
