@@ -111,7 +111,8 @@ class Ledger:
     def record_division(self, region: Bools, member: int) -> None:
         """Bound a region by the weakest of its parts, one for each of the member's positions."""
         with self._lock:
-            parts = [self.best_evidence(split_off(region, member, at)) for at in np.flatnonzero(region[member])]
+            positions = np.flatnonzero(region[member]).tolist()
+            parts = [self.best_evidence(split_off(region, member, position)) for position in positions]
             if parts and None not in parts:
                 self.record(Evidence("a division into parts", math.inf, 0, region, tuple(filter(None, parts))))
 

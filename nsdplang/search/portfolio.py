@@ -3,6 +3,7 @@
 from functools import partial
 
 from nsdplang.formulation.domain import viable_positions
+from nsdplang.formulation.extensions import extensions
 from nsdplang.search.bounding.direct import solve_compact_model
 from nsdplang.search.bounding.staged import Stages
 from nsdplang.search.heuristics.neighbourhoods import free_some_slices
@@ -15,7 +16,7 @@ def portfolio(context: Context) -> list[Strategy]:
     """Where two strategies are equally due, the earlier goes first."""
     problem = context.problem
     allowed = viable_positions(problem)
-    if not is_worth_pricing(problem, allowed):
+    if any(extensions(problem.spec)) or not is_worth_pricing(problem, allowed):
         return [Strategy("compact model", partial(solve_compact_model, allowed))]
     prices = price_bundles(problem, allowed)
     slicewise = LocalSearch(problem, allowed, prices, context.ledger, context.seed)

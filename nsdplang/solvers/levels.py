@@ -90,7 +90,7 @@ def _upper_unit(model: SparseModel) -> float | None:
 
 
 def _divided(model: SparseModel, unit: float) -> tuple[Floats, Floats]:
-    units = np.floor(model.c / unit * (1 + _LAST_DIGITS)) * model.integrality
+    units = np.where(model.integrality, np.floor(model.c / unit * (1 + _LAST_DIGITS)), 0.0)
     rest = model.c - units * unit
     return units, np.where(rest > _LAST_DIGITS * model.c, rest, 0)
 

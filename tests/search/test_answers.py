@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import nsdplang
-from nsdplang.formulation import layout, pooling
+from nsdplang.formulation import network_functions, pooling
 from nsdplang.search.bounding import staged
 from tests.properties.random_specs import congested_spec, seeds
 from tests.support import CASES, SHARED, expected, needs_shared
@@ -84,7 +84,7 @@ def test_pools_agree_with_listed_groups(monkeypatch, seed):
     assert model.decode(model.encode(results[1].design)) == results[1].design
     with monkeypatch.context() as patched:
         patched.setattr(pooling, "MOST_TO_LIST", count)
-        patched.setattr(layout, "MOST_TO_GROUP_EXACTLY", count)
+        patched.setattr(network_functions, "MOST_TO_GROUP_EXACTLY", count)
         listed = nsdplang.solve(spec, method="direct")
     assert {(result.status, result.objective) for result in results} == {("optimal", listed.objective)}
 

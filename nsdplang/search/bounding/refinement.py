@@ -74,7 +74,7 @@ class Refinement:
         while True:
             yield root_work(model.sparse)  # told in advance, so that the others have had their share by a long solve
             outcome = engine.prove(model.sparse, source, region=self._region, without=closed, work=turn, lean=lean)
-            self.candidate = candidate_of(model, outcome, ledger)
+            self.candidate = None if detail and detail.coarse else candidate_of(model, outcome, ledger)
             self._was_solved = outcome.status in ("optimal", "infeasible")
             if self._was_solved or turn >= work or ledger.finished or turn > 1e9:
                 return self.candidate
