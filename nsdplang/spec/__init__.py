@@ -72,6 +72,9 @@ class Spec:
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)  # notes too
     modules: tuple[Module, ...] = ()
     limits: tuple[Limit, ...] = ()  # at most one for each term
+    # When re-planning, what the deployed design runs and bought. They are for listing changes, and bind no design.
+    deployed_instances: Mapping[tuple[str, str], int] | None = field(default=None, compare=False)
+    deployed_purchases: Mapping[tuple[str, str, str], int] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         return f"<Spec: {len(self.nodes)} nodes, {len(self.arcs)} arcs, {len(self.slices)} slices>"

@@ -48,6 +48,14 @@ def place_of(spec: Spec, purchase: Purchase) -> Place | None:
     return None if arc is None else spec.link_of[arc]
 
 
+def link_name(spec: Spec, index: int) -> str:
+    """Such as "a <-> b", with its lane where links are parallel."""
+    arcs = spec.links[index].arcs
+    arc = spec.arcs[arcs[0]]
+    lane = f" (lane {spec.lanes[arcs[0]]})" if (arc.source, arc.target, 1) in spec.arc_index else ""
+    return f"{arc.source} {'<->' if len(arcs) == 2 else '->'} {arc.target}{lane}"
+
+
 def on_offer(spec: Spec, place: Place) -> tuple[str, ...]:
     return spec.node[place].modules if isinstance(place, str) else spec.links[place].modules
 

@@ -34,6 +34,9 @@ def test_a_move_is_made_only_if_it_saves_more_than_it_costs():
     assert changes(cheap, result.design) == [
         Change("moved", "video", "phy", None, "edge"),
         Change("rerouted", "video", flows=2),
+        Change("instances_removed", None, "phy", node="du1", count=1),
+        Change("instances_removed", None, "phy", node="du2", count=1),
+        Change("instances_added", None, "phy", node="edge", count=1),
     ]
     assert result_to_dict(result)["changes"][0]["message"] == "phy of video moves from its origins to edge"
     assert nsdplang.solve(dear).objective == pytest.approx(4.006)
