@@ -7,7 +7,7 @@ from nsdplang.design_file import load_result, terms_to_dict
 from nsdplang.errors.diagnostics import printable, underline
 from nsdplang.spec.units import show_number
 from nsdplang.verifier import Violation, audit
-from nsdplang.verifier.claims import check_claims
+from nsdplang.verifier.claims import ModelResult, check_claims
 
 _LISTED = 50
 
@@ -42,6 +42,8 @@ def run(args: argparse.Namespace) -> int:
     elif usage and not violations:
         print(f"valid: {printable(args.design)} meets every rule of {printable(args.spec)}")
         print(f"objective {show_number(usage.objective)}; whether a better design exists was not checked")
+        if isinstance(result, ModelResult):
+            print("the file's own objective and bound are those of a model with changed costs, and were not checked")
     else:
         _list(violations)
         if usage:

@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +11,7 @@ from nsdplang.design_file.reader import FORMAT, load_result
 from nsdplang.files.writing import StrPath, replacing
 from nsdplang.spec import TERMS, Spec
 from nsdplang.verifier import Usage, audit
+from nsdplang.verifier.claims import ModelResult, has_own_costs
 
 __all__ = ["load_result", "result_to_dict", "save_result", "terms_to_dict"]
 
@@ -48,9 +48,13 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     }
     if design.purchases or (design.spec and design.spec.modules):
         document["purchases"] = [_purchase(purchase) for purchase in design.purchases]
+    if isinstance(result, ModelResult):
+        document["spec_objective"] = result.spec_objective
     if design.spec is not None:
         violations, usage = audit(design.spec, design)
         if not violations:
+            if has_own_costs(result, usage):
+                document["spec_objective"] = float(usage.objective)
             _add_derived(document, design.spec, design, usage)
     return document
 
@@ -118,8 +122,8 @@ def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Us
         for arc, lane, rate, bandwidth in zip(spec.arcs, spec.lanes, usage.arc_use, usage.bandwidths, strict=True)
         if rate
     ]
-    if spec.deployed:
-        document["changes"] = [{**asdict(change), "message": str(change)} for change in changes(spec, design)]
+    if (found := changes(spec, design)) or spec.deployed:
+        document["changes"] = [{**vars(change), "message": str(change)} for change in found]
 
 
 def _number(value: Fraction | float | None) -> float | None:

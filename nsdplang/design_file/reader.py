@@ -14,6 +14,7 @@ from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_text
 from nsdplang.files.writing import StrPath
+from nsdplang.verifier.claims import ModelResult
 
 FORMAT = "nsdp-design/1"
 
@@ -119,13 +120,16 @@ def _result(document: _Value) -> Result:
     if status not in get_args(Status):
         fields["status"].fail("must be optimal, feasible, infeasible or unknown")
     has_design = status in ("optimal", "feasible") or ("slices" in fields and fields["slices"].raw)
-    return Result(
+    result = Result(
         status,  # type: ignore[arg-type]
         objective=fields["objective"].number() if "objective" in fields else None,
         bound=fields["bound"].number() if "bound" in fields else None,
         design=_design(document.record("slices", "network_functions")) if has_design else None,
         reason=fields["reason"].text() if "reason" in fields else None,
     )
+    if "spec_objective" in fields:
+        return ModelResult(**vars(result), spec_objective=fields["spec_objective"].number())
+    return result
 
 
 def _design(fields: dict[str, _Value]) -> Design:
