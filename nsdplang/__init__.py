@@ -30,6 +30,7 @@ _HOMES = {
     "replan": "deployment",
     "save_result": "design_file",
     "solve": "search",
+    "stress": "resilience",
     "sweep": "study",
     "verify": "verifier",
 }
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from nsdplang.language.printer import dumps as dumps
     from nsdplang.model import Model as Model
     from nsdplang.model import compile as compile
+    from nsdplang.resilience import stress as stress
     from nsdplang.search import Progress as Progress
     from nsdplang.search import solve as solve
     from nsdplang.spec import Spec as Spec
