@@ -1,13 +1,16 @@
-"""`nsdp report`: a design as a page, a drawing or tables."""
+"""`nsdp report`: a design as a page, a drawing, GIS features or tables."""
 
 import argparse
+import sys
 
 from nsdplang.cli import DONE, EXIT_BY_STATUS, arguments
 from nsdplang.design_file import load_result
 from nsdplang.errors.diagnostics import printable
-from nsdplang.views.report import report_kind, table_files, write_report
+from nsdplang.views.geojson import check_positions
+from nsdplang.views.overview import overview_of
+from nsdplang.views.report import report_kind, table_files, write_view
 from nsdplang.views.tables import TABLES
-from nsdplang.views.terminal import print_status
+from nsdplang.views.terminal import print_result, print_status
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="FILE",
-        help="a page (.html), a drawing (.svg), a table (.csv), or a folder/ for every table",
+        help="a page (.html), a drawing (.svg), GIS features (.geojson), a table (.csv), or a folder/ for every table",
     )
     parser.add_argument("--table", choices=list(TABLES), help="the table of a .csv (default: placements)")
     arguments.add_solving(parser)
@@ -26,10 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    folder = report_kind(args.output, args.table) == "folder"
-    for output in table_files(args.output).values() if folder else [args.output]:
+    kind = report_kind(args.output, args.table)
+    for output in table_files(args.output).values() if kind == "folder" else [args.output]:
         arguments.refuse_overwriting(output, args.spec, args.design)
     spec = arguments.read_spec(args)
+    if kind == "features" and (warning := check_positions(spec)):
+        print(f"warning: {printable(warning)}", file=sys.stderr)
     if args.design is not None:
         result = load_result(args.design)
     else:
@@ -44,10 +49,11 @@ def run(args: argparse.Namespace) -> int:
             **arguments.solver_keywords(args),
         )
         if result.design is None:
-            print_status(spec, result)
+            print_result(spec, result)
             print("no report was written")
             return EXIT_BY_STATUS[result.status]
-    write_report(spec, result, args.output, table=args.table)
-    print_status(spec, result)
+    view = overview_of(spec, result)
+    write_view(view, kind, args.output, args.table)
+    print_status(view)
     print(f"wrote {printable(args.output)}")
     return DONE

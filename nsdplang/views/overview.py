@@ -1,17 +1,19 @@
-"""A verified result, and the phrases and groupings that every view of it uses."""
+"""A verified result, and the groupings that every view of it uses."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import ceil, floor
+from functools import cached_property
+from math import isfinite
 
 from nsdplang.design import Design, NetworkFunction, Result, relative_gap
 from nsdplang.errors import DesignError
 from nsdplang.spec import Slice, Spec
-from nsdplang.spec.units import show_number
+from nsdplang.spec.units import show_number, show_rate
 from nsdplang.verifier import Usage, certify
-from nsdplang.verifier.claims import check_claims
+from nsdplang.verifier.claims import ModelResult, check_claims, has_own_costs
+from nsdplang.views.regions import Regions
 
 
 @dataclass(frozen=True)
@@ -22,43 +24,76 @@ class Overview:
     result: Result
     design: Design
     usage: Usage
-
-    @property
-    def claimed(self) -> bool:
-        """Whether the status and bound are hearsay: read from a file, or proved for another spec."""
-        return self.design.spec is not self.spec and self.design.spec != self.spec
+    claimed: bool  # whether the status and bound are hearsay: read from a file, or proved for another spec
+    repriced: bool  # whether they are those of a model with changed costs
 
     @property
     def status(self) -> str:
         return "feasible" if self.claimed else self.result.status
 
-    def verdict(self) -> str | None:
-        """What the status rests on, or why it is not more."""
-        if not self.claimed:
-            return self.result.reason
-        if self.result.status == "optimal":
-            return "The design meets every rule. Its source says that it is optimal, which was not checked."
-        return None
-
     @property
-    def admitted(self) -> list[Slice]:
-        return [item for item in self.spec.slices if item.name in self.design.slices]
+    def objective(self) -> float:
+        return float(self.result.objective or 0) if self.repriced else float(self.usage.objective)
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(float(self.usage.objective), self.result.bound)
+        return relative_gap(self.objective, self.result.bound)
+
+    @property
+    def is_replanned(self) -> bool:
+        return bool(self.spec.deployed) or self.spec.deployed_instances is not None
+
+    def verdict(self) -> list[str]:
+        """What the status rests on, or why it is not more."""
+        said = [] if self.claimed else (self.result.reason or "").splitlines()
+        if self.claimed and self.result.status == "optimal":
+            said.append("The design meets every rule. Its source says that it is optimal, which was not checked.")
+        if self.repriced:
+            own = show_number(self.usage.objective)
+            said.append(f"These figures are by a model's changed costs. By the spec's own, the objective is {own}.")
+        return said
+
+    @cached_property
+    def admitted(self) -> list[Slice]:
+        return [item for item in self.spec.slices if item.name in self.design.slices]
+
+    @cached_property
+    def numbers(self) -> Mapping[str, int]:
+        return {item.name: number for number, item in enumerate(self.admitted)}
+
+    @cached_property
+    def regions(self) -> Regions:
+        return Regions(self.spec, self.design, self.usage)
+
+    @cached_property
+    def used_nodes(self) -> frozenset[str]:
+        ends = [(arc.source, arc.target) for arc, rate in zip(self.spec.arcs, self.usage.arc_use, strict=True) if rate]
+        ends += [(bought.node, bought.source, bought.target) for bought in self.design.purchases]  # type: ignore[misc]
+        return frozenset(nf.node for nf in self.design.network_functions).union(*ends).intersection(self.spec.node)
 
     def latency(self, item: Slice) -> Fraction:
         """That of the slice's slowest demand."""
         return max(self.usage.latencies[item.name], default=Fraction(0))
 
-    def distributed(self, item: Slice) -> tuple[str, ...]:
-        return item.chain[: self.usage.splits[item.name]]
+    def split(self, item: Slice) -> str:
+        """How many functions are distributed: "2", or "1-3" where its sites differ."""
+        least = self.usage.splits[item.name]
+        most = max(self.usage.site_splits[item.name].values(), default=least)
+        return f"{least}-{most}" if most > least else str(least)
 
-    def role(self, item: Slice, function: str) -> str:
+    def role(self, item: Slice, function: str, node: str) -> str:
         if function in item.uses:
             return "control"
-        return "distributed" if function in self.distributed(item) else "central"
+        return "distributed" if self.spec.node[node].kind == "access" else "central"
+
+    def places(self, item: Slice, *, at_sites: bool) -> dict[tuple[str, ...], list[str]]:
+        """The slice's functions by the sites, or else the other nodes, that run them; in the order of the chain."""
+        found = defaultdict(list)
+        for function in (*item.chain, *item.uses):
+            nodes = self.design.slices[item.name].placement[function]
+            if some := {node for node in nodes if (self.spec.node[node].kind == "access") == at_sites}:
+                found[tuple(sorted(some))].append(function)
+        return found
 
     def pools(self, nf: NetworkFunction) -> list[tuple[str, int, list[str]]]:
         """Each function type of an NF, with its instances and the slices that share them."""
@@ -68,13 +103,6 @@ class Overview:
         types = [name for name in self.spec.function if name in served or nf.instances.get(name)]
         return [(name, nf.instances.get(name, 0), served[name]) for name in types]
 
-    def central(self, item: Slice) -> dict[str, list[str]]:
-        """The slice's central functions by node, in the order of its chain and then its control functions."""
-        hosts = defaultdict(list)
-        for function in (*item.chain[self.usage.splits[item.name] :], *item.uses):
-            hosts[self.design.slices[item.name].placement[function][0]].append(function)
-        return hosts
-
     def link_name(self, index: int, arrow: str) -> str:
         arc, lane = self.spec.arcs[index], self.spec.lanes[index]
         parallel = (arc.source, arc.target, 1) in self.spec.arc_index
@@ -82,45 +110,46 @@ class Overview:
 
     def busiest_nodes(self) -> list[str]:
         load, use = self.usage.node_load, self.usage.node_use
-        return sorted(filter(load.__getitem__, load), key=lambda name: (-load[name], -sum(use[name].values())))
+        used = filter(load.__getitem__, load)
+        return sorted(used, key=lambda name: (-float(load[name]), -sum(map(float, use[name].values()))))
 
-    def busiest_arcs(self) -> list[int]:
-        load, rate = self.usage.arc_load, self.usage.arc_use
-        used = [index for index in range(len(rate)) if rate[index]]
-        return sorted(used, key=lambda index: (-(load[index] or 0), -rate[index]))
+    def busiest_links(self) -> list[int]:
+        """The busier arc of each link in use, the fullest first."""
+        pairs = zip(self.usage.arc_load, self.usage.arc_use, strict=True)
+        order = [(-float(load or 0), -float(rate)) for load, rate in pairs]
+        busier = (min(link.arcs, key=order.__getitem__) for link in self.spec.links)
+        return sorted((arc for arc in busier if order[arc][1]), key=order.__getitem__)
 
     def resources(self, node: str) -> str:
-        """What the node uses of what it has, such as "12/16 cpu, 8/64 ram"."""
+        """What the node uses of what it has and buys, such as "12/16 cpu, 8/64 ram"."""
         used = self.usage.node_use[node]
         return ", ".join(
             f"{show_number(used.get(resource, 0))}/{show_number(amount)} {resource}"
-            for resource, amount in self.spec.node[node].resources.items()
+            for resource, amount in self.usage.capacities[node].items()
             if amount
         )
 
-    def terms(self) -> list[str]:
-        """The objective's terms in words: instances and hops always, the others where they count."""
-        usage, weights = self.usage, self.spec.objective
-        sides = f"{usage.distributed_instances} distributed, {usage.central_instances} central"
-        optional = [
-            (usage.cost or weights.cost, f"cost {show_number(usage.cost)}"),
-            (weights.max_link_load, f"peak link load {percent(usage.max_link_load)}"),
-            (weights.active_nodes, counted(usage.active_nodes, "active node")),
-            (self.spec.deployed, counted(usage.moves, "move")),
-            (usage.rejected_value, f"value turned away {show_number(usage.rejected_value)}"),
-        ]
-        always = [f"{counted(usage.instances, 'instance')} ({sides})", counted(usage.hops, "hop")]
-        return always + [text for wanted, text in optional if wanted]
+    def traffic(self, arc: int) -> str:
+        """What the arc carries of what it has and buys."""
+        bandwidth = self.usage.bandwidths[arc]
+        return show_rate(self.usage.arc_use[arc]) + ("" if bandwidth is None else f" of {show_rate(bandwidth)}")
 
 
 def overview_of(spec: Spec, result: Result) -> Overview:
     """Raises DesignError unless the result holds a sound design and states its figures truly."""
-    if result.design is None:
+    design = result.design
+    if design is None:
         raise DesignError(f"there is no design to show: the status is {result.status}")
-    usage = certify(spec, result.design)
-    for violation in check_claims(result, usage):
+    usage = certify(spec, design)
+    claimed = design.spec is not spec and design.spec != spec
+    saved = isinstance(result, ModelResult)
+    repriced = has_own_costs(result, usage) and (saved or not claimed)
+    charged = usage
+    if repriced and not saved and result.objective is not None and isfinite(result.objective):
+        charged = replace(usage, objective=Fraction(result.objective))  # the bound must not pass this one
+    for violation in check_claims(result, charged):
         raise DesignError(violation.message)
-    return Overview(spec, result, result.design, usage)
+    return Overview(spec, result, design, usage, claimed, repriced)
 
 
 def origins_of(item: Slice) -> list[str]:
@@ -129,27 +158,3 @@ def origins_of(item: Slice) -> list[str]:
 
 def slices_in(nf: NetworkFunction) -> list[str]:
     return list(dict.fromkeys(name for name, _ in nf.members))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def few(names: Sequence[str], most: int) -> str:
-    """The names, or the first of them and how many more there are."""
-    if len(names) <= most:
-        return ", ".join(names)
-    return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-
-
-def percent(share: Fraction) -> str:
-    """Rounded so that only the empty reads 0% and only the full 100%."""
-    if 0 < share < Fraction(1, 100):
-        return "<1%"
-    return f"{min(round(share * 100), 99) if share < 1 else floor(share * 100)}%"
-
-
-def show_gap(gap: float) -> str:
-    if 0 < gap < 1e-4:
-        return "<0.01%"
-    return f"{ceil(round(gap * 1e4, 6)) / 100:g}%"  # rounded up, so that it promises no more than is proved

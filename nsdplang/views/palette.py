@@ -7,6 +7,10 @@ INK = "#1c2530"
 MUTED = "#5a6675"
 CHOSEN = "#e66100"
 CHOSEN_INK = "#8f3a00"
+ALARM = "#c4142c"
+GROUP = "#e9eef3"
+# For neighbouring hosts. A line joins each site to its host as well, so nothing rests on these hues alone.
+TERRITORIES = ("#0072b2", "#d55e00", "#009e73", "#b0509a", "#c99700", "#5b4bc4", "#2fa7c9", "#7f6240")
 
 
 class Grade(NamedTuple):
@@ -24,7 +28,13 @@ GRADES = (
     Grade("to 90%", "#5548ad", 4),
     Grade("over 90%", "#760a3a", 5.4),
 )
+DATA = Grade("data route", CHOSEN, 5)
+CONTROL = Grade("control route", INK, 1.6, "4 4")
+BACKUP = Grade("backup path", "#00866a", 3, "9 4")
+BOUGHT = Grade("link with modules bought", CHOSEN, 5)
+FAILED = Grade("fails", ALARM, 5)
 
 
 def grade_of(share: Fraction) -> Grade:
-    return GRADES[sum(100 * share > step for step in (40, 70, 90))] if share else UNUSED
+    used, whole = share.as_integer_ratio()
+    return GRADES[sum(100 * used > step * whole for step in (40, 70, 90))] if used else UNUSED

@@ -1,13 +1,8 @@
-"""A result as a few short tables."""
+"""A result as a few short tables, on one screen."""
 
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from nsdplang.deployment import changes
@@ -15,69 +10,56 @@ from nsdplang.design import Result
 from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Slice, Spec
 from nsdplang.spec.units import show_number, show_rate, show_time
-from nsdplang.views.overview import (
-    Overview,
-    counted,
-    few,
-    origins_of,
-    overview_of,
-    percent,
-    show_gap,
-    slices_in,
-)
+from nsdplang.views.bill import bill_of, by_module, terms_in_words
+from nsdplang.views.overview import Overview, overview_of, slices_in
+from nsdplang.views.phrases import briefly, counted, few, named_or_counted, percent, show_gap
+from nsdplang.views.screen import HEIGHT, Listing, Screen
 
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "yellow"}
 _WITHOUT_DESIGN = {"infeasible": "no design can meet this spec", "unknown": "no design was found"}
-_MOST_NETWORK_FUNCTIONS = 10
+_LARGEST = "the {shown} largest of {total}"
+_MOST_LARGE = 10
 _MOST_BUSY = 5
-_MOST_CHANGES = 20
+_MOST_PLACES = 4
 _BAR = 10
 
 
 def print_result(spec: Spec, result: Result) -> None:
     """Print to standard output. Raises DesignError, and prints nothing, if the design is not sound."""
-    console = _console()
+    screen = Screen()
     if result.design is None:
-        _print(console, [_headline(result, None)])
+        screen.show([_headline(result, None)])
     else:
-        _print(console, _blocks(overview_of(spec, result), console.options.ascii_only))
+        screen.show(list(_blocks(overview_of(spec, result), screen.options.ascii_only)))
 
 
-def print_status(spec: Spec, result: Result) -> None:
+def print_status(view: Overview) -> None:
     """Print the first lines of `print_result` alone."""
-    _print(_console(), [_headline(result, overview_of(spec, result) if result.design else None)])
+    Screen().show([_headline(view.result, view)])
 
 
-def _console() -> Console:
-    return Console(file=sys.stdout, force_jupyter=False, highlight=False)
-
-
-def _print(console: Console, blocks: Iterable[Text | Table]) -> None:
-    with console.capture() as capture:
-        for number, block in enumerate(blocks):
-            if number:
-                console.print()
-            console.print(block)
-    sys.stdout.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
-
-
-def _blocks(view: Overview, ascii_only: bool) -> Iterator[Text | Table]:
+def _blocks(view: Overview, ascii_only: bool) -> Iterator[Text | Listing]:
     yield _headline(view.result, view)
-    tables = (_slices(view), _network_functions(view), _nodes(view, ascii_only), _links(view, ascii_only))
-    yield from (table for table in tables if table.row_count)
+    yield _slices(view)
+    yield _hosts(view) if view.regions.spread and view.regions.served else _network_functions(view)
+    yield _purchases(view)
+    yield _nodes(view, ascii_only)
+    yield _links(view, ascii_only)
     if view.design.rejected:
-        values = [(name, view.spec.slice[name].value or 0) for name in view.design.rejected]
-        listed = ", ".join(f"{name} (value {show_number(value)})" for name, value in values)
+        values = sorted(
+            ((view.spec.slice[name].value or 0, name) for name in view.design.rejected), key=lambda p: -p[0]
+        )
+        listed = few([f"{name} (value {show_number(value)})" for value, name in values], 6)
         yield Text.assemble(("Turned away: ", "bold"), printable(listed))
-    if view.spec.deployed:
+    if view.is_replanned:
         yield _changes(view)
 
 
 def _headline(result: Result, view: Overview | None) -> Text:
-    facts = [f"objective {show_number(view.usage.objective)}"] if view else []
+    facts = [f"objective {show_number(view.objective)}"] if view else []
     if not view and result.status in _WITHOUT_DESIGN:
         facts.append(_WITHOUT_DESIGN[result.status])
-    status, reason = (view.status, view.verdict()) if view else (result.status, result.reason)
+    status, reasons = (view.status, view.verdict()) if view else (result.status, (result.reason or "").splitlines())
     stated = "stated " if view and view.claimed else ""
     if result.bound is not None and result.status != "infeasible":
         facts.append(f"{stated}bound {show_number(result.bound)}")
@@ -86,100 +68,107 @@ def _headline(result: Result, view: Overview | None) -> Text:
     text = Text.assemble((status, f"bold {_COLOURS[status]}"), ": " + ", ".join(facts))
     if result.seconds is not None:
         text.append(f" ({result.seconds:.1f} s)", "dim")
-    for line in (reason or "").splitlines():
+    for line in reasons:
         text.append("\n" + printable(line))
     if view:
-        text.append("\n" + ", ".join(view.terms()))
+        text.append("\n" + ", ".join(terms_in_words(view)))
     return text
 
 
-def _slices(view: Overview) -> Table:
-    table = _table("Slice", ">Split", "Distributed", "Central", ">Latency", ">Limit")
-    for item in view.admitted:
-        distributed, origins = view.distributed(item), origins_of(item)
-        where = ", ".join(origins) if len(origins) <= 2 else counted(len(origins), "site")
-        _add(
-            table,
+def _slices(view: Overview) -> Listing:
+    """In the spec's order while they are few; else by traffic, since not all will fit."""
+    slices = view.admitted
+    if len(slices) > _MOST_LARGE:
+        slices = sorted(slices, key=lambda item: -sum(float(d.rate) + float(d.downlink) for d in item.demands))
+    rows = [
+        (
             item.name,
-            f"{len(distributed)}/{len(item.chain)}",
-            f"{_briefly(item, distributed)} at {where}" if distributed else "-",
-            [f"{_briefly(item, functions)} at {node}" for node, functions in view.central(item).items()] or "-",
+            f"{view.split(item)}/{len(item.chain)}",
+            _places(view, item, at_sites=True),
+            _places(view, item, at_sites=False),
             show_time(view.latency(item)),
             "-" if item.max_latency is None else show_time(item.max_latency),
         )
-    return table
+        for item in slices[:HEIGHT]
+    ]
+    caption = "the first {shown} of {total}" if slices is view.admitted else _LARGEST
+    headers = "Slice", ">Split", "Distributed", "Central", ">Latency", ">Limit"
+    return Listing(headers, rows, len(slices), f"{caption} slices; `nsdp report` shows all")
 
 
-def _briefly(item: Slice, functions: Sequence[str]) -> str:
-    """Three or more neighbours in the chain read "phy..upf", and a whole control plane as large "control"."""
-    words = []
-    for here, run in groupby(item.chain, functions.__contains__):
-        names = list(run) if here else []
-        words += [f"{names[0]}..{names[-1]}"] if len(names) > 2 else names
-    control = [function for function in item.uses if function in functions]
-    return ", ".join(words + (["control"] if len(control) == len(item.uses) > 2 else control))
+def _places(view: Overview, item: Slice, *, at_sites: bool) -> list[str]:
+    lines = [
+        f"{briefly(item, functions)} at {named_or_counted(nodes, 'site' if at_sites else 'host')}"
+        for nodes, functions in view.places(item, at_sites=at_sites).items()
+    ]
+    if len(lines) > _MOST_PLACES:
+        lines[_MOST_PLACES - 1 :] = [f"and {len(lines) - _MOST_PLACES + 1} more"]
+    return lines or ["-"]
 
 
-def _network_functions(view: Overview) -> Table:
-    table = _table(">NF", "Node", "Instances", "Slices")
-    numbered = list(enumerate(view.design.network_functions, 1))
-    if len(numbered) > _MOST_NETWORK_FUNCTIONS:
+def _hosts(view: Overview) -> Listing:
+    regions, rows = view.regions, []
+    sites = {host: regions.sites_of(host) for host in regions.served}
+    for host in sorted(sites, key=lambda host: -len(sites[host]))[:_MOST_LARGE]:
+        functions = " ".join(f"{function}:{len(served)}" for function, served in regions.served[host].items())
+        rows.append((host, functions, few(sites[host], 3)))
+    return Listing(("Host", "Sites by function", "Serves"), rows, len(sites), f"{_LARGEST} hosts")
+
+
+def _network_functions(view: Overview) -> Listing:
+    numbered, rows = list(enumerate(view.design.network_functions, 1)), []
+    many = len(numbered) > _MOST_LARGE
+    if many:
         numbered.sort(key=lambda pair: -sum(pair[1].instances.values()))
-        table.caption = Text(f"the {_MOST_NETWORK_FUNCTIONS} largest of {len(numbered):,}", "dim")
-    for number, nf in numbered[:_MOST_NETWORK_FUNCTIONS]:
+    for number, nf in numbered[:_MOST_LARGE]:
         instances = " ".join(f"{function}:{count}" for function, count, _ in view.pools(nf))
-        _add(table, str(number), nf.node, instances or "none", few(slices_in(nf), 3))
-    return table
+        rows.append((str(number), nf.node, instances or "none", few(slices_in(nf), 3)))
+    caption = _LARGEST if many else "the first {shown} of {total}"
+    return Listing((">NF", "Node", "Instances", "Slices"), rows, len(numbered), caption)
 
 
-def _nodes(view: Overview, ascii_only: bool) -> Table:
-    table = _table("Busiest nodes", "Use", ">Load")
-    for name in view.busiest_nodes()[:_MOST_BUSY]:
-        _add(table, name, view.resources(name), _meter(view.usage.node_load[name], ascii_only))
-    return table
+def _purchases(view: Overview) -> Listing:
+    rows = []
+    for whole, entries in by_module(bill_of(view)):
+        places = [entry.place(view, "<->") + (f" ({entry.number})" if len(entries) > 1 else "") for entry in entries]
+        if len(places) > 2:
+            places = [f"{counted(len(places), 'link' if entries[0].node is None else 'node')}, most for {places[0]}"]
+        prices = map(show_number, (whole.module.price, whole.total))
+        rows.append((whole.module.name, f"{whole.number:,}", *prices, ", ".join(places)))
+    headers = "Purchases", ">Count", ">Price", ">Total", "For"
+    return Listing(headers, rows[:HEIGHT], len(rows), "the {shown} dearest of {total} modules")
 
 
-def _links(view: Overview, ascii_only: bool) -> Table:
-    table = _table("Busiest links", ">Traffic", ">Bandwidth", ">Load")
-    for index in view.busiest_arcs()[:_MOST_BUSY]:
-        bandwidth, load = view.spec.arcs[index].bandwidth, view.usage.arc_load[index]
-        _add(
-            table,
-            view.link_name(index, "->"),
-            show_rate(view.usage.arc_use[index]),
-            "-" if bandwidth is None else show_rate(bandwidth),
-            "-" if load is None else _meter(load, ascii_only),
-        )
-    return table
+def _nodes(view: Overview, ascii_only: bool) -> Listing:
+    busiest = view.busiest_nodes()[:_MOST_BUSY]
+    rows = [(name, view.resources(name), _meter(view.usage.node_load[name], ascii_only)) for name in busiest]
+    return Listing(("Busiest nodes", "Use", ">Load"), rows)
 
 
-def _changes(view: Overview) -> Text:
+def _links(view: Overview, ascii_only: bool) -> Listing:
+    usage, busiest, rows = view.usage, view.busiest_links()[:_MOST_BUSY], []
+    backs = [view.spec.opposite[arc] for arc in busiest]
+    both_ways = any(back is not None and usage.arc_use[back] for back in backs)
+    for arc, back in zip(busiest, backs, strict=True):
+        bandwidth, load = usage.bandwidths[arc], usage.arc_load[arc]
+        row = [view.link_name(arc, "->"), show_rate(usage.arc_use[arc])]
+        row.append("-" if bandwidth is None else show_rate(bandwidth))
+        row.append("-" if load is None else _meter(load, ascii_only))
+        if both_ways and back is not None:
+            share = usage.arc_load[back]
+            row.append(show_rate(usage.arc_use[back]) if share is None else percent(share))
+        rows.append(row)
+    return Listing(("Busiest links", ">Traffic", ">Bandwidth", ">Load", *[">Back"] * both_ways), rows)
+
+
+def _changes(view: Overview) -> Listing:
     found = sorted(changes(view.spec, view.design), key=lambda change: change.kind == "rerouted")
-    lines = [printable(str(change)) for change in found[:_MOST_CHANGES]] or ["none"]
-    if len(found) > _MOST_CHANGES:
-        lines.append(f"and {len(found) - _MOST_CHANGES} more, which the JSON and the report list")
-    return Text.assemble(("Changes from the deployed design", "bold"), *(f"\n  {line}" for line in lines))
+    rows = [[str(change)] for change in found[:HEIGHT]] or [["none"]]
+    caption = "{shown} of {total}; the JSON and the report list all"
+    return Listing(["Changes from the deployed design"], rows, len(found), caption)
 
 
 def _meter(share: Fraction, ascii_only: bool) -> str:
     full, empty = "#." if ascii_only else "█░"
     filled = round(share * _BAR)
     return f"{percent(share)} {full * filled}{empty * (_BAR - filled)}"
-
-
-def _table(*headers: str) -> Table:
-    """A header that starts with ">" is that of a column of figures."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.caption_justify = "left"
-    for header in headers:
-        if header.startswith(">"):
-            table.add_column(header[1:], justify="right", no_wrap=True)
-        else:
-            table.add_column(header, overflow="fold")
-    return table
-
-
-def _add(table: Table, *cells: str | Sequence[str]) -> None:
-    """Each cell is a line or a list of lines. As `Text`, nothing in a name is read as markup."""
-    lines = ([cell] if isinstance(cell, str) else cell for cell in cells)
-    table.add_row(*(Text("\n".join(map(printable, cell))) for cell in lines))

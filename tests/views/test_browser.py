@@ -40,8 +40,8 @@ def visible(browser, selector, attribute):
     return browser.execute_script(VISIBLE, selector, attribute)
 
 
-def choose(scope, value):
-    scope.find_element("css selector", f'input[value="{value}"]').click()
+def choose(scope, value, name="slice"):
+    scope.find_element("css selector", f'input[name="{name}"][value="{value}"]').click()
 
 
 def overlap(one, other):
@@ -55,7 +55,7 @@ def test_choosing_a_slice_highlights_its_placements_and_routes(browser, show):
     for value, name, hosts, hops in ((0, "video", ["du1", "du2", "edge"], 3), (1, "meters", ["edge"], 2)):
         choose(browser, value)
         assert visible(browser, ".layer, .card", "data-slice") == [name, name]
-        assert visible(browser, "svg .host", "data-node") == hosts
+        assert sorted(visible(browser, "svg .host", "data-node")) == hosts
         [outline] = visible(browser, "svg .data", "d")
         assert sum(link in outline for link in visible(browser, ".link", "d")) == hops
         assert len(visible(browser, "tbody.each", "class")) == len(hosts)
@@ -73,7 +73,8 @@ def test_a_card_shows_split_sharing_and_latency(browser, show):
 
 def test_names_stay_text_and_nothing_is_fetched(browser, show):
     show(*awkward_result())
-    assert browser.find_elements("css selector", "script, img, link, iframe, [src], [href]") == []
+    assert browser.find_elements("css selector", "img, link, iframe, [src], [href]") == []
+    assert len(browser.find_elements("css selector", "script")) == 1 and browser.title != "run"
     text = browser.find_element("tag name", "body").text
     assert all(NAMES[name] in text for name in ("video", "edge", "upf"))
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
@@ -84,7 +85,7 @@ def test_names_stay_text_and_nothing_is_fetched(browser, show):
 @pytest.mark.parametrize("positions", [False, True], ids=["rings", "map"])
 def test_150_nodes_are_all_named_legibly(browser, show, positions):
     show(*large_result(positions=positions))
-    [frame] = browser.execute_script(BOXES, "svg")
+    [frame] = browser.execute_script(BOXES, "svg.map")
     nodes, names = (browser.execute_script(BOXES, f".network {part}") for part in (".node", "text"))
     assert len(nodes) == len(names) == 150
     assert all(frame["left"] <= box["left"] and box["right"] <= frame["right"] for box in names)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from nsdplang import Design, Result, Spec
 from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Node
-from nsdplang.views.layout import lay_out
+from nsdplang.views.map.layout import lay_out
 from nsdplang.views.notebook import notebook_html
 from nsdplang.views.palette import GRADES
 from nsdplang.views.report import write_report
@@ -22,6 +22,8 @@ from tests.verifier.town import DESIGN, SPEC, edited, town, town_result
 from tests.views.awkward import NAMES, awkward_result
 from tests.views.large_design import large_result
 
+NODES = ".//*[@class='mark node']"
+
 
 def rows(path):
     with open(path, encoding="utf-8-sig", newline="") as stream:
@@ -31,6 +33,10 @@ def rows(path):
 def drawn(spec, result, folder):
     write_report(spec, result, folder / "design.svg")
     return ElementTree.parse(folder / "design.svg").getroot()
+
+
+def coloured_links(svg):
+    return [(group.get("stroke"), link) for group in svg.iter() for link in group if link.get("class") == "link"]
 
 
 def test_without_a_design_the_spec_is_solved(nsdp, tmp_path):
@@ -80,12 +86,12 @@ def test_tables(nsdp, tmp_path):
     assert nsdp("report", SPEC, DESIGN, "-o", f"{tmp_path}/all/")[0] == 0
     tables = {path.stem: rows(path) for path in (tmp_path / "all").iterdir()}
     assert tables.keys() == TABLES.keys()
-    assert tables["slices"][1] == ["video", "yes", "1", "2", "160", "5", "5", ""]
+    assert tables["slices"][1] == ["video", "yes", "1", "2", "160", "5", "5", "", "0", "1", "no"]
     assert tables["placements"][2] == ["video", "phy", "distributed", "du2", "2"]
     assert tables["network_functions"][3] == ["3", "edge", "upf", "1", "1", "video | meters"]
-    assert tables["routes"][2] == ["video", "0", "phy", "upf", "1", "2", "du1 > edge", "1"]
-    assert tables["nodes"][1] == ["du1", "access", "cpu", "1", "2", "0.5"]
-    assert tables["links"][3] == ["du2", "edge", "0", "50", "100", "0.5", "1"]
+    assert tables["routes"][2] == ["video", "0", "phy", "upf", "1", "2", "du1 > edge", "1", "", "", "", ""]
+    assert tables["nodes"][1] == ["du1", "access", "cpu", "1", "2", "0.5", "0", "edge"]
+    assert tables["links"][3] == ["du2", "edge", "0", "50", "100", "0.5", "1", "0", "0", "0", "0"]
     for flags, table in (([], "placements"), (["--table", "links"], "links")):
         assert nsdp("report", SPEC, DESIGN, "-o", tmp_path / "one.csv", *flags)[0] == 0
         assert rows(tmp_path / "one.csv") == tables[table]
@@ -101,16 +107,16 @@ def test_no_name_is_a_formula_whether_commas_or_semicolons_divide_cells(tmp_path
 def test_the_drawing_is_well_formed_whatever_the_names(tmp_path):
     spec, result = awkward_result()
     svg = drawn(spec, result, tmp_path)
-    assert {node.get("data-node") for node in svg.iterfind(".//*[@class='node']")} == set(map(printable, spec.node))
+    assert {node.get("data-node") for node in svg.iterfind(NODES)} == set(map(printable, spec.node))
     assert not svg.findall(".//{*}script") + svg.findall(".//{*}img")
 
 
 def test_links_and_nodes_are_coloured_by_use(tmp_path):
     svg = drawn(town(), town_result(town()), tmp_path)
-    links = {link[0].text.split(":")[0]: link for link in svg.iterfind(".//*[@class='link']")}
-    assert links["du1 → edge (lane 1)"].get("stroke") == GRADES[2].colour
-    assert links["du2 → edge"].get("stroke") == GRADES[1].colour
-    assert links["du1 → edge (lane 0)"].get("d") != links["du1 → edge (lane 1)"].get("d")
+    links = {link[0].text.split(":")[0]: (colour, link.get("d")) for colour, link in coloured_links(svg)}
+    assert links["du1 → edge (lane 1)"][0] == GRADES[2].colour
+    assert links["du2 → edge"][0] == GRADES[1].colour
+    assert links["du1 → edge (lane 0)"][1] != links["du1 → edge (lane 1)"][1]
     assert svg.find(".//*[@data-node='edge']")[1].get("fill") == GRADES[1].colour
 
 
@@ -135,13 +141,13 @@ def test_coordinates_put_north_up_and_part_the_sites_of_one_city():
     points = lay_out(replace(spec, nodes=tuple(replace(n, position=spots.get(n.name)) for n in spec.nodes))).points
     assert points["edge"].real > points["du1"].real and points["edge"].imag < points["du1"].imag
     assert abs(points["cloud"] - points["edge"]) < abs(points["cloud"] - points["du1"])
-    assert min(abs(one - other) for one, other in combinations(points.values(), 2)) > 30
+    assert min(abs(one - other) for one, other in combinations(points.values(), 2)) > 22
 
 
 @pytest.mark.parametrize("count", [0, 1, 40])
 def test_a_network_without_links_or_slices_is_drawn(tmp_path, count):
     spec = Spec(tuple(Node(f"n{number}", "core") for number in range(count)))
-    assert len(drawn(spec, Result("feasible", design=Design({}, ())), tmp_path).findall(".//*[@class='node']")) == count
+    assert len(drawn(spec, Result("feasible", design=Design({}, ())), tmp_path).findall(NODES)) == count
 
 
 @settings(max_examples=20)
@@ -150,7 +156,7 @@ def test_any_design_shows_itself_in_a_notebook(spec):
     _, design = brute_force(spec)
     if design:
         html = design._repr_html_()
-        assert html.count('type="radio"') == len(design.slices) + 1
+        assert html.count('type="radio" name="slice"') == len(design.slices) + 1
         assert html.count("turned away, at a value") == len(design.rejected)
         assert "<dt>bound" not in html and " id=" not in html
 

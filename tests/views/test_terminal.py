@@ -7,7 +7,8 @@ import pytest
 from nsdplang import Result, load_result, replan
 from nsdplang.errors import DesignError
 from nsdplang.spec import DeployedSlice
-from nsdplang.views.overview import percent, show_gap
+from nsdplang.views.phrases import percent, show_gap
+from nsdplang.views.screen import HEIGHT
 from nsdplang.views.terminal import print_result
 from tests.verifier.town import DESIGN, town, town_design, town_result
 from tests.views.awkward import awkward_result
@@ -43,12 +44,13 @@ def test_the_tables_of_a_small_design(printed):
     } <= set(lines)
 
 
-def test_forty_slices_fit_eighty_columns_and_all_appear(printed):
+def test_forty_slices_fit_one_screen(printed):
     spec, result = large_result()
     lines = printed(spec, result).splitlines()
     assert "gap 2%" in lines[0] and lines[1] == "out of time"
-    assert max(map(len, lines)) <= 80 and len(lines) < 140
-    assert set(spec.slice) <= {line.split(" ")[0] for line in lines}
+    assert max(map(len, lines)) <= 80 and len(lines) <= HEIGHT
+    shown = set(spec.slice) & {line.split(" ")[0] for line in lines}
+    assert f"the {len(shown)} largest of 40 slices; `nsdp report` shows all" in lines and len(shown) > 2
 
 
 def test_results_without_a_design(printed):
@@ -68,7 +70,7 @@ def test_slices_turned_away_and_changes(printed):
     spec = replace(spec, slices=(*spec.slices, extra), deployed=deployed)
     out = printed(spec, Result("feasible", design=replace(town_design(), rejected=("extra",), spec=spec)))
     assert "Turned away: extra (value 0)" in out
-    assert out.endswith("  upf of meters moves from old to edge\n  extra is no longer admitted\n")
+    assert out.endswith("\nupf of meters moves from old to edge\nextra is no longer admitted\n")
 
 
 def test_an_unsound_design_is_not_printed(capsys):

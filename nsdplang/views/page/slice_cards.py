@@ -7,8 +7,9 @@ from fractions import Fraction
 from nsdplang.spec import Slice
 from nsdplang.spec.units import show_rate, show_time
 from nsdplang.views.markup import Content, Markup, tag
-from nsdplang.views.overview import Overview, counted, few, origins_of, percent
+from nsdplang.views.overview import Overview, origins_of
 from nsdplang.views.palette import grade_of
+from nsdplang.views.phrases import counted, few, named_or_counted, percent
 
 Homes = Mapping[tuple[str, str], list[int]]
 
@@ -27,15 +28,17 @@ def slice_cards(view: Overview) -> Iterator[Markup]:
         )
 
 
-def meter(share: Fraction) -> Markup:
-    fill = tag("span", style=f"width:{float(share):.1%};background:{grade_of(share).colour}")
+def meter(share: Fraction, colour: str | None = None) -> Markup:
+    fill = tag("span", style=f"width:{float(share):.1%};background:{colour or grade_of(share).colour}")
     return tag("span.meter", tag("span.track", fill), tag("span.share", percent(share)))
 
 
 def _facts(view: Overview, item: Slice) -> str:
     rate = show_rate(sum((demand.rate for demand in item.demands), Fraction(0)))
-    split = f"split {view.usage.splits[item.name]} of {len(item.chain)}"
-    return f"{split} · {counted(len(item.demands), 'demand')} · {rate}"
+    if downlink := sum((demand.downlink for demand in item.demands), Fraction(0)):
+        rate = f"{rate} up, {show_rate(downlink)} down"
+    facts = [f"split {view.split(item)} of {len(item.chain)}", counted(len(item.demands), "demand"), rate]
+    return " · ".join(facts + ["protected"] * item.protected)
 
 
 def _latency(view: Overview, item: Slice) -> Content:
@@ -50,11 +53,11 @@ def _chain(view: Overview, item: Slice, homes: Homes) -> Markup:
     targets = list(dict.fromkeys(demand.target for demand in item.demands))
     return tag(
         "div.chain",
-        _end("from", origins_of(item)),
+        _end("from", origins_of(item), "site"),
         steps[:split],
         tag("div.split", tag("span", "split")),
         steps[split:],
-        _end("to", targets),
+        _end("to", targets, "target"),
     )
 
 
@@ -63,17 +66,18 @@ def _control(view: Overview, item: Slice, homes: Homes) -> Markup | None:
     return tag("div.chain", tag("div.end", tag("small", "control")), steps) if steps else None
 
 
-def _end(word: str, nodes: list[str]) -> Markup:
-    shown = ", ".join(nodes) if len(nodes) <= 2 else counted(len(nodes), "site")
-    return tag("div.end", tag("small", word), shown, title=", ".join(nodes))
+def _end(word: str, nodes: list[str], noun: str) -> Markup:
+    return tag("div.end", tag("small", word), named_or_counted(nodes, noun), title=few(nodes, 30))
 
 
 def _function(view: Overview, item: Slice, function: str, homes: Homes) -> Markup:
     indices = homes[item.name, function]
     packed = [view.design.network_functions[index] for index in indices]
     sharers = list(dict.fromkeys(s for nf in packed for s, f in nf.members if f == function and s != item.name))
-    side = view.role(item, function)
-    where = f"{packed[0].node} · NF {indices[0] + 1}" if len(packed) == 1 else counted(len(packed), "site")
+    sites = sum(view.spec.node[nf.node].kind == "access" for nf in packed)
+    side = "control" if function in item.uses else "distributed" if sites == len(packed) else "central"
+    counts = [counted(count, noun) for count, noun in ((sites, "site"), (len(packed) - sites, "host")) if count]
+    where = f"{packed[0].node} · NF {indices[0] + 1}" if len(packed) == 1 else ", ".join(counts)
     numbers = few([str(index + 1) for index in indices], 30)
     return tag(
         f"div.step.{side}",
