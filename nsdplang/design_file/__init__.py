@@ -1,12 +1,12 @@
 """A result as a JSON document, and back."""
 
-import json
 import math
 from fractions import Fraction
 from typing import Any
 
 from nsdplang.deployment import changes
 from nsdplang.design import Design, Purchase, Result, Route
+from nsdplang.design_file.layout import lay_out
 from nsdplang.design_file.reader import FORMAT, load_result
 from nsdplang.files.writing import StrPath, replacing
 from nsdplang.spec import TERMS, Spec
@@ -14,8 +14,6 @@ from nsdplang.verifier import Usage, audit
 from nsdplang.verifier.claims import ModelResult, has_own_costs
 
 __all__ = ["load_result", "result_to_dict", "save_result", "terms_to_dict"]
-
-_WIDTH = 160
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -61,7 +59,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 
 def save_result(result: Result, path: StrPath) -> None:
     """Write the result as JSON. A write that fails leaves an existing file as it was."""
-    text = _lay_out(result_to_dict(result)) + "\n"
+    text = lay_out(result_to_dict(result)) + "\n"
     with replacing(path) as stream:
         stream.write(text.encode("utf-8", "backslashreplace"))
 
@@ -128,15 +126,3 @@ def _add_derived(document: dict[str, Any], spec: Spec, design: Design, usage: Us
 
 def _number(value: Fraction | float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
-
-
-def _lay_out(value: object, indent: str = "") -> str:
-    """JSON with one route or record to a line, which reads and diffs better than one word to a line."""
-    flat = json.dumps(value, ensure_ascii=False, allow_nan=False)
-    inner = indent + "  "
-    if isinstance(value, dict) and "path" not in value and (len(flat) > _WIDTH or not indent):
-        fields = [f"{inner}{_lay_out(key)}: {_lay_out(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _lay_out(item, inner) for item in value) + f"\n{indent}]"
-    return flat

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,6 +21,9 @@ FORMAT = "nsdp-design/1"
 
 _CODE = "bad-design-file"
 _PUNCTUATION = re.compile(r"[\s,:]*")
+_LARGEST = 2**63
+_PLAIN_ROUTE = {"demand", "from", "to", "path"}
+_END = {str, type(None)}
 _Trail = tuple[str | int, ...]
 
 
@@ -29,7 +33,7 @@ def load_result(path: StrPath) -> Result:
     text, _ = read_text(file)
     hint: str | None
     try:
-        return _result(_Value(json.loads(text, object_pairs_hook=_Object)))
+        return _result(_Value(json.loads(text, object_pairs_hook=_object)))
     except json.JSONDecodeError as error:
         message = f"this is not a JSON design: {_syntax_problem(error)}" if text.strip() else "the file is empty"
         offset, hint = error.pos, "`nsdp solve SPEC -o DESIGN.json` writes one"
@@ -42,15 +46,19 @@ def load_result(path: StrPath) -> Result:
     raise SpecError([Diagnostic("error", _CODE, message, _span(file, text, offset), hint)])
 
 
-class _Object(dict[str, Any]):
-    """A JSON object that remembers a repeated key, where `json` would silently keep the last."""
+class _Repeating(dict[str, Any]):
+    """A JSON object with a repeated key, where `json` would silently keep the last."""
 
-    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
-        self.repeated: str | None = None
-        for key, value in pairs:
-            if key in self:
-                self.repeated = key
-            self[key] = value
+    repeated: str
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) == len(pairs):
+        return fields
+    faulty = _Repeating(fields)
+    faulty.repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+    return faulty
 
 
 @dataclass
@@ -72,9 +80,9 @@ class _Value:
         raise _Fault(f"{steps.removeprefix('.') or 'the design'} {problem}", self.trail, hint)
 
     def fields(self) -> dict[str, "_Value"]:
-        if not isinstance(self.raw, _Object):
+        if not isinstance(self.raw, dict):
             self.fail("must be an object")
-        if self.raw.repeated is not None:
+        if isinstance(self.raw, _Repeating):
             self.fail(f'has "{self.raw.repeated}" twice')
         return {key: _Value(value, (*self.trail, key)) for key, value in self.raw.items()}
 
@@ -97,7 +105,7 @@ class _Value:
         return self.raw
 
     def names(self) -> tuple[str, ...]:
-        return tuple(item.text() for item in self.items())
+        return tuple(self.raw) if _is_names(self.raw) else tuple(item.text() for item in self.items())
 
     def number(self) -> float:
         with suppress(OverflowError):
@@ -106,7 +114,7 @@ class _Value:
         self.fail("must be a finite number")
 
     def whole(self) -> int:
-        if type(self.raw) not in (int, float) or not abs(self.raw) < 2**63 or self.raw % 1:
+        if type(self.raw) not in (int, float) or not abs(self.raw) < _LARGEST or self.raw % 1:
             self.fail("must be a whole number")
         return int(self.raw)
 
@@ -152,6 +160,11 @@ def _slice(value: _Value) -> SliceDesign:
 
 
 def _route(value: _Value) -> Route:
+    # A large design is nearly all plain routes, which are taken without a _Value for each field.
+    if type(raw := value.raw) is dict and raw.keys() == _PLAIN_ROUTE:
+        demand, source, target, path = raw["demand"], raw["from"], raw["to"], raw["path"]
+        if type(demand) is int and 0 <= demand < _LARGEST and {type(source), type(target)} <= _END and _is_names(path):
+            return Route(demand, source, target, tuple(path))
     fields = value.record("path")
     return Route(
         fields["demand"].whole() if "demand" in fields else None,
@@ -185,6 +198,10 @@ def _network_function(value: _Value) -> NetworkFunction:
         members.append((member.raw[0], member.raw[1]))
     instances = {function: count.whole() for function, count in fields["instances"].fields().items()}
     return NetworkFunction(fields["node"].text(), tuple(members), instances)
+
+
+def _is_names(raw: object) -> bool:
+    return isinstance(raw, list) and set(map(type, raw)) <= {str}
 
 
 def _syntax_problem(error: json.JSONDecodeError) -> str:
