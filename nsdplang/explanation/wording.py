@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from nsdplang.explanation.requirements import Changes, Requirement, with_slices
-from nsdplang.precheck.causes import FastestPaths, quick_causes, too_slow
+from nsdplang.precheck.causes import quick_causes
+from nsdplang.precheck.graph import Graph
+from nsdplang.precheck.paths import too_slow
 from nsdplang.spec import Spec
 from nsdplang.spec.units import show_number, show_rate, show_time
 
@@ -17,7 +19,7 @@ def describe(spec: Spec, requirement: Requirement) -> str:
     match requirement.kind:
         case "max_latency":
             item = spec.slice[str(where[0])]
-            return too_slow(item, list(item.demands), FastestPaths(spec)) or f"{item.name} needs {amount} end to end"
+            return too_slow(spec, Graph(spec), item, item.demands) or f"{item.name} needs {amount} end to end"
         case "max_delay":
             return f"{where[0]} must reach {where[1]} within {amount}"
         case "bandwidth":
