@@ -1,83 +1,35 @@
-"""`explain`, and what it finds."""
+"""`explain`: proofs that need no solver first, and then trials."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from inspect import signature
+from numbers import Real
 from typing import Any
 
-from nsdplang.design import Status
-from nsdplang.errors.diagnostics import Span
-from nsdplang.explanation.binding import Saving, binding_limits, rule_costs
-from nsdplang.explanation.conflicts import find_conflict, find_fixes, slices_at_stake
-from nsdplang.explanation.requirements import Changes, Requirement, changed, for_feasibility, with_slices
+from nsdplang.errors import NsdpError
+from nsdplang.explanation.binding import Saving, binding_limits, fullest_limits, rule_costs
+from nsdplang.explanation.bottlenecks import bottleneck_regions
+from nsdplang.explanation.changes import changed, for_feasibility
+from nsdplang.explanation.conflicts import find_conflict, slices_at_stake
+from nsdplang.explanation.findings import Cost, Explanation, Finding, Fix
+from nsdplang.explanation.fixes import find_fixes, find_spreading
+from nsdplang.explanation.requirements import Changes, Requirement, requirements_behind
 from nsdplang.explanation.trials import Trials
-from nsdplang.explanation.wording import describe, describe_fix
-from nsdplang.precheck.causes import quick_causes
+from nsdplang.explanation.wording import Wording
+from nsdplang.model import Model
+from nsdplang.precheck.cause import Cause
+from nsdplang.precheck.causes import find_causes
+from nsdplang.search import solve
+from nsdplang.solvers import find_solver
 from nsdplang.spec import Spec
 
+__all__ = ["Cost", "Explanation", "Finding", "Fix", "explain"]
 
-@dataclass(frozen=True)
-class Finding:
-    """A requirement, or a change to one, at its place in the source."""
-
-    kind: str
-    message: str
-    span: Span | None
-
-    def to_dict(self) -> dict[str, object]:
-        file, line, column = (self.span.file, self.span.line, self.span.column) if self.span else [None] * 3
-        return {"file": file, "line": line, "column": column, "kind": self.kind, "message": self.message}
-
-
-@dataclass(frozen=True)
-class Fix:
-    """Changes that together make the spec feasible. `spec` has them applied, and has been solved."""
-
-    changes: tuple[Finding, ...]
-    message: str
-    spec: Spec = field(repr=False)
-
-    def to_dict(self) -> dict[str, object]:
-        parts = [change.to_dict() for change in self.changes]
-        return {**parts[0], "message": self.message, "changes": parts}
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What lifting requirements together takes off the objective. Unless `exact`, it is what was found in time."""
-
-    requirements: tuple[Finding, ...]
-    saving: float
-    exact: bool
-
-    def to_dict(self) -> dict[str, object]:
-        parts = [requirement.to_dict() for requirement in self.requirements]
-        return {**parts[0], "saving": self.saving, "exact": self.exact, "requirements": parts}
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """For an infeasible spec, `conflict`, `slices` and `fixes`; for a feasible one, `binding` and `rule_costs`.
-
-    `minimal` says that lifting any one member is proved to cure the conflict, and `complete` that
-    every solve behind the explanation ended in a proof.
-    """
-
-    status: Status
-    objective: float | None = None
-    conflict: tuple[Finding, ...] = ()
-    minimal: bool = False
-    slices: tuple[str, ...] = ()
-    fixes: tuple[Fix, ...] = ()
-    binding: tuple[Cost, ...] = ()
-    rule_costs: tuple[Cost, ...] = ()
-    complete: bool = False
-
-    def to_dict(self) -> dict[str, object]:
-        return {
-            name: [item if isinstance(item, str) else item.to_dict() for item in value]
-            if isinstance(value, tuple)
-            else value
-            for name, value in vars(self).items()
-        }
+_FEW_NODES = 60  # beyond this, dozens of solves take too long to be spent on what is known already
+_THOROUGH = 100  # times the effort of `check`, which is seconds on thousands of nodes
+_SECONDS_TO_BE_THOROUGH = 5
 
 
 def explain(spec: Spec, *, time_limit: float | None = None, **options: Any) -> Explanation:
@@ -85,36 +37,88 @@ def explain(spec: Spec, *, time_limit: float | None = None, **options: Any) -> E
 
     `time_limit` covers all the solves that this takes; `options` are those of `solve`.
     """
+    _check_arguments(spec, time_limit, options)
     trials = Trials(time_limit, options)
-    first = trials.solve(for_feasibility(spec), share=1)
-    if first.status == "infeasible":
-        conflict = find_conflict(spec, trials)
-        minimal = not trials.undecided
-        fixes = tuple(_fix(spec, changes) for changes in find_fixes(spec, conflict, trials) if changes)
-        slices = tuple(slices_at_stake(spec, conflict, trials))
-        findings = tuple(_finding(spec, requirement) for requirement in conflict)
-        return Explanation("infeasible", None, findings, minimal, slices, fixes, complete=not trials.undecided)
-    best = trials.solve(spec, share=0.4)
+    if trials.gives_up():
+        return Explanation("unknown", stopped=trials.stopped)
+    question = for_feasibility(spec)
+    effort = _THOROUGH if trials.seconds_left >= _SECONDS_TO_BE_THOROUGH else 1
+    causes = find_causes(question, effort, partial(bottleneck_regions, question))
+    if causes and len(spec.nodes) > _FEW_NODES:
+        return _from_causes(spec, causes)
+    status = "infeasible" if causes else trials.solve(question, share=1).status
+    if status == "unknown":
+        return Explanation("unknown", stopped=trials.stopped)
+    return _why_not(spec, causes, trials) if status == "infeasible" else _what_binds(spec, trials)
+
+
+def _from_causes(spec: Spec, causes: Sequence[Cause]) -> Explanation:
+    first, words = causes[0], Wording(spec)
+    conflict = tuple(_finding(words, requirement) for requirement in requirements_behind(spec, first))
+    conflict = conflict or (Finding("slice", first.diagnostic.message, first.diagnostic.span),)
+    diagnostics = tuple(cause.diagnostic for cause in causes)
+    return Explanation("infeasible", conflict=conflict, slices=first.slices, complete=True, causes=diagnostics)
+
+
+def _why_not(spec: Spec, causes: Sequence[Cause], trials: Trials) -> Explanation:
+    words = Wording(spec)
+    conflict = find_conflict(spec, trials, requirements_behind(spec, causes[0]) if causes else None)
+    minimal = not trials.stopped
+    spreading = find_spreading(spec, trials)
+    cures = [*find_fixes(spec, conflict, trials), spreading]
+    slices = slices_at_stake(spec, conflict, trials, causes[0].slices if causes else list(spec.slice))
+    return Explanation(
+        "infeasible",
+        conflict=tuple(_finding(words, requirement) for requirement in conflict),
+        minimal=minimal,
+        slices=tuple(slices),
+        fixes=tuple(_fix(spec, words, changes) for changes in cures if changes),
+        complete=not trials.stopped,
+        stopped=trials.stopped,
+        causes=tuple(cause.diagnostic for cause in causes),
+    )
+
+
+def _what_binds(spec: Spec, trials: Trials) -> Explanation:
+    # A large spec is seldom proved optimal, and a saving measured from an unproved design is mostly noise.
+    words, best = Wording(spec), trials.solve(spec, share=0.4 if len(spec.nodes) <= _FEW_NODES else 1)
     if best.design is None:
-        return Explanation("unknown" if first.design is None else "feasible")
-    rules = tuple(_cost(spec, saving) for saving in rule_costs(spec, best, trials))
-    binding = sorted((_cost(spec, saving) for saving in binding_limits(spec, best, trials)), key=lambda c: -c.saving)
-    complete = not (trials.undecided or trials.expired)
-    return Explanation(best.status, best.objective, binding=tuple(binding), rule_costs=rules, complete=complete)
+        return Explanation("feasible", stopped=trials.stopped)
+    found = Explanation(best.status, best.objective)
+    if best.status == "optimal" or len(spec.nodes) <= _FEW_NODES:
+        rules = tuple(_cost(words, saving) for saving in rule_costs(spec, best, trials))
+        binding = [_cost(words, saving) for saving in binding_limits(spec, best, trials)]
+        found = replace(found, binding=tuple(sorted(binding, key=lambda cost: -cost.saving)), rule_costs=rules)
+    if not trials.stopped:
+        return replace(found, complete=True)
+    fullest = tuple(
+        Finding(one.kind, f"{words.asked(one)}; the design takes {math.floor(100 * share)}%", one.span)
+        for one, share in fullest_limits(spec, best.design)
+    )
+    return replace(found, stopped=trials.stopped, fullest=fullest)
 
 
-def _finding(spec: Spec, requirement: Requirement) -> Finding:
-    span = requirement.span
-    if requirement.kind == "slice":
-        alone = with_slices(spec, {str(requirement.where[0])})
-        span = next((cause.span for cause in quick_causes(alone) if cause.code == "W601"), span)
-    return Finding(requirement.kind, describe(spec, requirement), span)
+def _finding(words: Wording, requirement: Requirement) -> Finding:
+    lost = words.missing_path(requirement)
+    return Finding(requirement.kind, words.asked(requirement), lost.span if lost else requirement.span)
 
 
-def _fix(spec: Spec, changes: Changes) -> Fix:
-    parts = tuple(Finding(one.kind, describe_fix(spec, {one: limit}), one.span) for one, limit in changes.items())
-    return Fix(parts, describe_fix(spec, changes), changed(spec, changes))
+def _fix(spec: Spec, words: Wording, changes: Changes) -> Fix:
+    parts = tuple(Finding(one.kind, words.change(one, limit), one.span) for one, limit in changes.items())
+    return Fix(parts, "; and ".join(dict.fromkeys(part.message for part in parts)), changed(spec, changes))
 
 
-def _cost(spec: Spec, saving: Saving) -> Cost:
-    return Cost(tuple(_finding(spec, requirement) for requirement in saving[0]), *saving[1:])
+def _cost(words: Wording, saving: Saving) -> Cost:
+    return Cost(tuple(_finding(words, requirement) for requirement in saving[0]), *saving[1:])
+
+
+def _check_arguments(spec: object, time_limit: object, options: Mapping[str, Any]) -> None:
+    if isinstance(spec, Model):
+        raise NsdpError("explain takes a spec, not a compiled model; pass model.spec, which lacks any added rows")
+    if not isinstance(spec, Spec):
+        raise NsdpError(f"explain takes a spec, not {type(spec).__name__}; see nsdplang.load")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise NsdpError(f"time_limit must be a number that is 0 or more, not {time_limit!r}")
+    if unknown := options.keys() - (signature(solve).parameters.keys() - {"spec", "start"}):
+        raise NsdpError(f"explain has no option {min(unknown)!r}")
+    find_solver(options.get("solver", "scipy"))

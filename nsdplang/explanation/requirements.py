@@ -1,12 +1,13 @@
-"""The limits and rules that a spec states, and the spec with some of them lifted or loosened."""
+"""The limits and rules that a spec states."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from nsdplang.errors.diagnostics import Span
-from nsdplang.spec import Located, Objective, Slice, Spec
+from nsdplang.precheck.cause import Cause
+from nsdplang.spec import Connection, Spec
 
 Kind = Literal[
     "max_latency",
@@ -22,6 +23,13 @@ Kind = Literal[
     "common_splits",
     "placement_rules",
     "slice",
+    "at_most",
+    "module",
+    "limit",
+    "protect",
+    "risk",
+    "link_failure",
+    "spread",
 ]
 RULE_KINDS: tuple[Kind, ...] = ("isolations", "separations", "groups", "common_splits", "placement_rules")
 
@@ -41,62 +49,49 @@ Changes = Mapping[Requirement, Fraction | None]  # a new limit, or None to lift 
 
 def requirements_of(spec: Spec) -> list[Requirement]:
     """Wishes come before the network's limits, and a conflict is sought among the earliest first."""
-    return [*_of_slices(spec), *_of_rules(spec), *_of_network(spec)]
+    return [*_of_slices(spec), *_of_rules(spec), *_of_failures(spec), *_of_network(spec), *_of_modules(spec)]
 
 
-def changed(spec: Spec, changes: Changes) -> Spec:
-    new = {(requirement.kind, *requirement.where): limit for requirement, limit in changes.items()}
-    plenty = _plenty(spec)
-    nodes = list(spec.nodes)
-    for requirement, limit in changes.items():
-        if requirement.kind == "resource":
-            index, resource = int(requirement.where[0]), str(requirement.where[1])
-            amounts = {**nodes[index].resources, resource: plenty if limit is None else limit}
-            nodes[index] = replace(nodes[index], resources=amounts)
-    nf_limit = spec.network_function_limit
-    if nf_limit and ("network_functions",) in new:
-        count = new["network_functions",]
-        nf_limit = None if count is None else replace(nf_limit, count=int(count))
-    rules = {
-        kind: tuple(rule for i, rule in enumerate(getattr(spec, kind)) if (kind, i) not in new) for kind in RULE_KINDS
-    }
-    spec = replace(
-        spec,
-        nodes=tuple(nodes),
-        arcs=tuple(
-            replace(arc, bandwidth=new["bandwidth", i]) if ("bandwidth", i) in new else arc
-            for i, arc in enumerate(spec.arcs)
-        ),
-        slices=tuple(_changed_slice(item, new) for item in spec.slices),
-        deployed=tuple(replace(d, kept=False, routes=()) if ("kept", d.name) in new else d for d in spec.deployed),
-        network_function_limit=nf_limit,
-        **rules,  # type: ignore[arg-type]
-    )
-    return with_slices(spec, {item.name for item in spec.slices if ("slice", item.name) not in new})
+def slice_requirements(spec: Spec) -> list[Requirement]:
+    return [Requirement("slice", (item.name,), None, item.span) for item in spec.slices]
 
 
-def with_slices(spec: Spec, names: set[str]) -> Spec:
-    """The spec with no other slices. Its rules keep their places, even those that no longer apply."""
-    if len(names) == len(spec.slices):
-        return spec
-
-    def narrowed(rule: Located) -> Located:
-        sides = [side for side in ("slices", "others") if hasattr(rule, side)]
-        return replace(rule, **{side: tuple(n for n in getattr(rule, side) if n in names) for side in sides})  # type: ignore[arg-type]
-
-    return replace(
-        spec,
-        slices=tuple(item for item in spec.slices if item.name in names),
-        deployed=tuple(item for item in spec.deployed if item.name in names),
-        **{kind: tuple(map(narrowed, getattr(spec, kind))) for kind in RULE_KINDS},  # type: ignore[arg-type]
-    )
+def unspread_functions(spec: Spec) -> list[Requirement]:
+    """What a spec asks by saying nothing: one host for all the sites of a slice."""
+    return [
+        Requirement("spread", (item.name, function), None, item.span)
+        for item in spec.slices
+        if len({demand.origin for demand in item.demands}) > 1
+        for function in item.chain
+        if all(rule.function != function for rule in item.spread)
+    ]
 
 
-def for_feasibility(spec: Spec) -> Spec:
-    """The same question without an objective, so that the first design settles it."""
-    kept = {item.name for item in spec.deployed if item.kept}
-    spec = with_slices(spec, {item.name for item in spec.slices if item.value is None or item.name in kept})
-    return replace(spec, objective=Objective(), slices=tuple(replace(item, value=None) for item in spec.slices))
+def requirements_behind(spec: Spec, cause: Cause) -> list[Requirement]:
+    """Those that the cause's proof may use. It holds with all others lifted."""
+    arcs, nodes, items = set(cause.arcs), set(cause.nodes), [spec.slice[name] for name in cause.slices]
+    modules = {name for node in nodes for name in spec.node[node].modules}
+    modules |= {name for arc in arcs for name in spec.links[spec.link_of[arc]].modules}
+    delays = {delay_key(link) for item in items for link in item.connections}
+
+    def is_used(requirement: Requirement) -> bool:
+        where = requirement.where
+        match requirement.kind:
+            case "bandwidth":
+                return not arcs.isdisjoint(where)
+            case "resource":
+                return spec.nodes[int(where[0])].name in nodes
+            case "module":
+                return where[0] in modules
+            case "limit":
+                return where == ("max_link_load",) and bool(arcs)
+            case "risk" | "link_failure":
+                return where[0] == cause.risk
+            case "max_delay":
+                return "max_delay" in cause.attributes and where in delays
+        return requirement.kind in cause.attributes and where[0] in cause.slices
+
+    return list(filter(is_used, requirements_of(spec)))
 
 
 def _of_slices(spec: Spec) -> Iterator[Requirement]:
@@ -106,16 +101,23 @@ def _of_slices(spec: Spec) -> Iterator[Requirement]:
             yield Requirement("max_latency", (item.name,), item.max_latency, item.span_of("max_latency"))
         if item.min_split or item.max_split is not None:
             yield Requirement("split", (item.name,), None, item.span_of("split"))
+        if item.protected:
+            yield Requirement("protect", (item.name,), None, item.span_of("protect"))
+        for rule in item.spread:
+            if rule.at_most is not None:
+                yield Requirement(
+                    "at_most", (item.name, rule.function), Fraction(rule.at_most), rule.span_of("at_most")
+                )
         for link in item.connections:
             if link.max_delay is not None:
-                where = delay_key(link.source, link.target, link.max_delay, link.span)
+                where = delay_key(link)
                 delays[Requirement("max_delay", where, link.max_delay, link.span)] = None
     yield from delays
 
 
-def delay_key(source: str, target: str, limit: Fraction, span: Span | None) -> tuple[str, ...]:
+def delay_key(link: Connection) -> tuple[str, ...]:
     """One `connect` line is one requirement, however many slices it applies to."""
-    return source, target, str(limit), str(span)
+    return link.source, link.target, str(link.max_delay), str(link.span)
 
 
 def _of_rules(spec: Spec) -> Iterator[Requirement]:
@@ -124,12 +126,13 @@ def _of_rules(spec: Spec) -> Iterator[Requirement]:
     yield from (Requirement("kept", (item.name,), None, item.span) for item in spec.deployed if item.kept)
     if limit := spec.network_function_limit:
         yield Requirement("network_functions", (), Fraction(limit.count), limit.span)
+    yield from (Requirement("limit", (bound.term,), bound.value, bound.span) for bound in spec.limits)
 
 
 def _of_network(spec: Spec) -> Iterator[Requirement]:
-    for index, arc in enumerate(spec.arcs):
-        if arc.bandwidth is not None:
-            yield Requirement("bandwidth", (index,), arc.bandwidth, arc.span_of("bandwidth"))
+    for arcs in _bandwidth_holders(spec):
+        if (arc := spec.arcs[arcs[0]]).bandwidth is not None:
+            yield Requirement("bandwidth", arcs, arc.bandwidth, arc.span_of("bandwidth"))
     needed = [name for name in spec.resources if any(function.needs.get(name) for function in spec.functions)]
     origins = {demand.origin for item in spec.slices for demand in item.demands}
     for index, node in enumerate(spec.nodes):
@@ -137,29 +140,28 @@ def _of_network(spec: Spec) -> Iterator[Requirement]:
             yield Requirement("resource", (index, name), node.resources.get(name, Fraction(0)), node.span_of(name))
 
 
-def _changed_slice(item: Slice, new: Mapping[tuple[str | int, ...], Fraction | None]) -> Slice:
-    connections = tuple(
-        link
-        if link.max_delay is None
-        else replace(
-            link,
-            max_delay=new.get(
-                ("max_delay", *delay_key(link.source, link.target, link.max_delay, link.span)), link.max_delay
-            ),
-        )
-        for link in item.connections
-    )
-    item = replace(item, connections=connections, max_latency=new.get(("max_latency", item.name), item.max_latency))
-    return replace(item, min_split=0, max_split=None) if ("split", item.name) in new else item
+def _bandwidth_holders(spec: Spec) -> Iterator[tuple[int, ...]]:
+    """Each arc alone, unless the spec depends on which arcs form a link: changing one of two could part them."""
+    has_downlink = any(demand.downlink for item in spec.slices for demand in item.demands)
+    if not (has_downlink or spec.modules or any(item.protected for item in spec.slices)):
+        yield from ((index,) for index in range(len(spec.arcs)))
+        return
+    for link in spec.links:
+        is_symmetric = spec.arcs[link.arcs[0]].bandwidth == spec.arcs[link.arcs[-1]].bandwidth
+        yield from [link.arcs] if is_symmetric else [(arc,) for arc in link.arcs]
 
 
-def _plenty(spec: Spec) -> Fraction:
-    """More of any resource than all the slices could use on one node."""
-    total = Fraction(0)
-    for item in spec.slices:
-        functions = [spec.function[name] for name in (*item.chain, *item.uses)]
-        peak = sum(demand.rate for demand in item.demands) * max([Fraction(1), *(f.compression for f in functions)])
-        for function in functions:
-            load = (peak + item.ues * function.rate_per_ue) / function.capacity
-            total += (load // 1 + 1) * max(function.needs.values(), default=0)
-    return total
+def _of_failures(spec: Spec) -> Iterator[Requirement]:
+    if any(item.protected for item in spec.slices):
+        named = (Requirement("risk", (name,), None, arc.span_of("risks")) for arc in spec.arcs for name in arc.risks)
+        yield from dict.fromkeys(named)
+        for index, link in enumerate(spec.links):
+            if not link.safe:
+                yield Requirement("link_failure", (index,), None, spec.arcs[link.arcs[0]].span)
+
+
+def _of_modules(spec: Spec) -> Iterator[Requirement]:
+    offered = {name for node in spec.nodes for name in node.modules} | {n for arc in spec.arcs for n in arc.modules}
+    for module in spec.modules:
+        if module.name in offered:
+            yield Requirement("module", (module.name,), Fraction(module.at_most), module.span_of("at_most"))

@@ -2,67 +2,120 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
-from nsdplang.explanation.requirements import Changes, Requirement, with_slices
+from nsdplang.errors.diagnostics import Diagnostic
+from nsdplang.explanation.changes import with_slices
+from nsdplang.explanation.requirements import Requirement
+from nsdplang.precheck.cause import show_names
 from nsdplang.precheck.causes import quick_causes
 from nsdplang.precheck.graph import Graph
-from nsdplang.precheck.paths import too_slow
-from nsdplang.spec import Spec
+from nsdplang.precheck.paths import processing_delay, too_slow
+from nsdplang.spec import Slice, Spec
 from nsdplang.spec.units import show_number, show_rate, show_time
 
-_MOST_NAMES = 6
+
+class Wording:
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+
+    def asked(self, requirement: Requirement) -> str:
+        spec, where, amount = self._spec, requirement.where, _amount(requirement, requirement.limit)
+        plural = "s" * (requirement.limit != 1)
+        match requirement.kind:
+            case "max_latency":
+                return self._latency(spec.slice[str(where[0])], amount)
+            case "max_delay":
+                return f"{where[0]} must reach {where[1]} within {amount}"
+            case "bandwidth":
+                has_modules = any(spec.arcs[int(arc)].modules for arc in where)
+                return f"{_link(spec, where)} carries at most {amount}" + ", plus modules" * has_modules
+            case "resource":
+                node = spec.nodes[int(where[0])]
+                has = f"only {amount}" if requirement.limit else "no"
+                return f"{node.name} has {has} {where[1]}" + ", plus modules" * bool(node.modules)
+            case "network_functions":
+                return f"there may be at most {amount} network function{plural}"
+            case "at_most":
+                return f"{where[1]} of {where[0]} may have at most {amount} core or app host{plural}"
+            case "module":
+                kind = "node" if spec.module[str(where[0])].bandwidth is None else "link"
+                return f"a {kind} may buy at most {amount} of {where[0]}"
+            case "limit":
+                return f"{where[0]} may be at most {amount}"
+            case "protect":
+                return f"{where[0]} is protected"
+            case "risk":
+                return f"the links of {where[0]} may fail together"
+            case "link_failure":
+                return f"{_link(spec, spec.links[int(where[0])].arcs)} may fail"
+            case "split":
+                item = spec.slice[str(where[0])]
+                most = len(item.chain) if item.max_split is None else item.max_split
+                count = most if most == item.min_split else f"{item.min_split} to {most}"
+                return f"{item.name} must distribute {count} of its data functions"
+            case "kept":
+                return f"{where[0]} must stay as it is deployed"
+            case "slice":
+                if lost := self.missing_path(requirement):
+                    return lost.message
+                return f"no placement of {where[0]} lets all its flows follow the directions of the links"
+        return _rule(spec, requirement)
+
+    def change(self, requirement: Requirement, limit: Fraction | None) -> str:
+        spec, where = self._spec, requirement.where
+        match requirement.kind:
+            case "slice":
+                return f"drop the slice {where[0]}, or give it a value so that it is optional"
+            case "spread":
+                return f"add `spread {where[1]} of {where[0]}`"
+            case "protect":
+                return f"do not protect {where[0]}"
+            case "risk":
+                return f"accept the risk {where[0]}, by taking it out of its links' risks"
+            case "link_failure":
+                return f"accept that {_link(spec, spec.links[int(where[0])].arcs)} may fail, with `safe = true`"
+        if limit is None:
+            return f"drop the rule that {self.asked(requirement)}"
+        return f"raise {_quantity(spec, requirement)} to {_amount(requirement, limit)}"
+
+    def missing_path(self, requirement: Requirement) -> Diagnostic | None:
+        if requirement.kind != "slice":
+            return None
+        causes = quick_causes(with_slices(self._spec, {str(requirement.where[0])}))
+        return next((cause for cause in causes if cause.code == "W601"), None)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self._spec)
+
+    def _latency(self, item: Slice, amount: str) -> str:
+        processing = processing_delay(self._spec, item)
+        return too_slow(self._spec, self._graph, item, item.demands) or (
+            f"{item.name} needs {amount} end to end"
+            + ", on its backups too" * item.protected
+            + (f", of which its functions take {show_time(processing)}" if processing else "")
+        )
 
 
-def describe(spec: Spec, requirement: Requirement) -> str:
-    """What the requirement asks."""
-    where, amount = requirement.where, _amount(requirement, requirement.limit)
+def _quantity(spec: Spec, requirement: Requirement) -> str:
+    where = requirement.where
     match requirement.kind:
         case "max_latency":
-            item = spec.slice[str(where[0])]
-            return too_slow(spec, Graph(spec), item, item.demands) or f"{item.name} needs {amount} end to end"
+            return f"the max_latency of {where[0]}"
         case "max_delay":
-            return f"{where[0]} must reach {where[1]} within {amount}"
+            return f"the max_delay from {where[0]} to {where[1]}"
         case "bandwidth":
-            return f"{_link(spec, requirement)} carries at most {amount}"
+            return _link(spec, where)
         case "resource":
-            node = spec.nodes[int(where[0])].name
-            return f"{node} has only {amount} {where[1]}" if requirement.limit else f"{node} has no {where[1]}"
-        case "network_functions":
-            return f"there may be at most {amount} network function{'s' * (requirement.limit != 1)}"
-        case "split":
-            item = spec.slice[str(where[0])]
-            most = len(item.chain) if item.max_split is None else item.max_split
-            count = most if most == item.min_split else f"{item.min_split} to {most}"
-            return f"{item.name} must distribute {count} of its data functions"
-        case "kept":
-            return f"{where[0]} must stay as it is deployed"
-        case "slice":
-            causes = quick_causes(with_slices(spec, {str(where[0])}))
-            no_path = next((cause.message for cause in causes if cause.code == "W601"), None)
-            return no_path or f"no placement of {where[0]} lets all its flows follow the directions of the links"
-    return _rule(spec, requirement)
-
-
-def describe_fix(spec: Spec, changes: Changes) -> str:
-    return "; and ".join(dict.fromkeys(_change(spec, *change) for change in changes.items()))
-
-
-def _change(spec: Spec, requirement: Requirement, limit: Fraction | None) -> str:
-    where, amount = requirement.where, _amount(requirement, limit)
-    if requirement.kind == "slice":
-        return f"drop the slice {where[0]}, or give it a value so that it is optional"
-    if limit is None:
-        return f"drop the rule that {describe(spec, requirement)}"
-    match requirement.kind:
-        case "max_latency":
-            return f"raise the max_latency of {where[0]} to {amount}"
-        case "max_delay":
-            return f"raise the max_delay from {where[0]} to {where[1]} to {amount}"
-        case "bandwidth":
-            return f"raise {_link(spec, requirement)} to {amount}"
-        case "resource":
-            return f"raise the {where[1]} of {spec.nodes[int(where[0])].name} to {amount}"
-    return f"raise the limit on network functions to {amount}"
+            return f"the {where[1]} of {spec.nodes[int(where[0])].name}"
+        case "at_most":
+            return f"the at_most of {where[1]} of {where[0]}"
+        case "module":
+            return f"the at_most of {where[0]}"
+        case "limit":
+            return f"the limit on {where[0]}"
+    return "the limit on network functions"
 
 
 def _rule(spec: Spec, requirement: Requirement) -> str:
@@ -71,7 +124,8 @@ def _rule(spec: Spec, requirement: Requirement) -> str:
         case "isolations":
             rule = spec.isolations[index]
             own, others = (
-                ("" if len(functions) == len(spec.functions) else f"{_names(functions)} of ") + _slices(spec, slices)
+                ("" if len(functions) == len(spec.functions) else f"{show_names(functions)} of ")
+                + _slices(spec, slices)
                 for slices, functions in ((rule.slices, rule.functions), (rule.others, rule.peers))
             )
             return f"{own} may not share a network function with {others}"
@@ -81,12 +135,12 @@ def _rule(spec: Spec, requirement: Requirement) -> str:
         case "groups":
             group = spec.groups[index]
             also = " and their split" * group.same_split
-            return f"the subnets of {group.name} ({_names(group.slices)}) share their control functions{also}"
+            return f"the subnets of {group.name} ({show_names(group.slices)}) share their control functions{also}"
         case "common_splits":
-            return f"{_names(spec.common_splits[index].slices)} split at the same point"
+            return f"{show_names(spec.common_splits[index].slices)} split at the same point"
     place = spec.placement_rules[index]
     verb = "must stand on" if place.kind == "pin" else "may not stand on"
-    return f"{_names(place.functions)} of {_slices(spec, place.slices)} {verb} {_names(place.nodes)}"
+    return f"{show_names(place.functions)} of {_slices(spec, place.slices)} {verb} {show_names(place.nodes)}"
 
 
 def _amount(requirement: Requirement, value: Fraction | None) -> str:
@@ -94,15 +148,10 @@ def _amount(requirement: Requirement, value: Fraction | None) -> str:
     return "" if value is None else show(value)
 
 
-def _link(spec: Spec, requirement: Requirement) -> str:
-    arc = spec.arcs[int(requirement.where[0])]
-    return f"the link {arc.source} -> {arc.target}"
+def _link(spec: Spec, arcs: Sequence[str | int]) -> str:
+    arc = spec.arcs[int(arcs[0])]
+    return f"the link {arc.source} {'->' if len(arcs) == 1 else '<->'} {arc.target}"
 
 
 def _slices(spec: Spec, names: Sequence[str]) -> str:
-    return "any slice" if len(names) == len(spec.slices) > 1 else _names(names)
-
-
-def _names(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    return "any slice" if len(names) == len(spec.slices) > 1 else show_names(names)

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 import nsdplang
+from nsdplang.explanation.changes import changed
 from nsdplang.explanation.conflicts import find_conflict
-from nsdplang.explanation.requirements import changed, requirements_of
+from nsdplang.explanation.requirements import requirements_of
 from nsdplang.explanation.trials import Trials
 from nsdplang.precheck.causes import quick_causes
 from tests.properties.brute_force import brute_force
