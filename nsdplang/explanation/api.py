@@ -62,11 +62,13 @@ def _from_causes(spec: Spec, causes: Sequence[Cause]) -> Explanation:
 
 def _why_not(spec: Spec, causes: Sequence[Cause], trials: Trials) -> Explanation:
     words = Wording(spec)
-    conflict = find_conflict(spec, trials, requirements_behind(spec, causes[0]) if causes else None)
+    conflict = find_conflict(spec, trials)
     minimal = not trials.stopped
+    if causes and not minimal:
+        conflict = min(conflict, requirements_behind(spec, causes[0]) or conflict, key=len)
     spreading = find_spreading(spec, trials)
     cures = [*find_fixes(spec, conflict, trials), spreading]
-    slices = slices_at_stake(spec, conflict, trials, causes[0].slices if causes else list(spec.slice))
+    slices = slices_at_stake(spec, conflict, trials)
     return Explanation(
         "infeasible",
         conflict=tuple(_finding(words, requirement) for requirement in conflict),

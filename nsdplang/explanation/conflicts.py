@@ -30,23 +30,19 @@ def smallest(items: Sequence[_T], suffices: Callable[[list[_T]], bool], trials: 
     return reduce([], list(items), True)
 
 
-def find_conflict(spec: Spec, trials: Trials, among: Sequence[Requirement] | None = None) -> list[Requirement]:
-    """For a spec that is proved infeasible, even by the requirements `among` alone.
-
-    If its links alone rule a slice out, the conflict is that slice.
-    """
+def find_conflict(spec: Spec, trials: Trials) -> list[Requirement]:
+    """For a spec that is proved infeasible. If its links alone rule a slice out, the conflict is that slice."""
     stated, slices = requirements_of(spec), slice_requirements(spec)
-    candidates = stated if among is None else among
-    conflict = smallest(candidates, lambda kept: _fails_with(spec, kept, stated, trials), trials)
+    conflict = smallest(stated, lambda kept: _fails_with(spec, kept, stated, trials), trials)
     return conflict or smallest(slices, lambda kept: _fails_with(spec, kept, stated + slices, trials), trials)
 
 
-def slices_at_stake(spec: Spec, conflict: list[Requirement], trials: Trials, among: Sequence[str]) -> list[str]:
-    """A minimal set of slices for which the conflict arises, as it does for those `among`."""
+def slices_at_stake(spec: Spec, conflict: list[Requirement], trials: Trials) -> list[str]:
+    """A minimal set of slices for which the conflict arises."""
     slices = slice_requirements(spec)
-    stated, candidates = requirements_of(spec) + slices, [one for one in slices if one.where[0] in among]
+    stated = requirements_of(spec) + slices
     own = [requirement for requirement in conflict if requirement.kind != "slice"]
-    needed = smallest(candidates, lambda kept: _fails_with(spec, own + kept, stated, trials), trials)
+    needed = smallest(slices, lambda kept: _fails_with(spec, own + kept, stated, trials), trials)
     return [str(requirement.where[0]) for requirement in needed]
 
 

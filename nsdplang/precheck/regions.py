@@ -47,7 +47,9 @@ def _cut_off_parts(graph: Graph) -> tuple[list[str], dict[int, list[range]]]:
                 if stack:
                     parent = stack[-1][0]
                     lowest[parent] = min(lowest[parent], lowest[here])
-                    # The rest of the network is one of the root's parts, and no region.
-                    if lowest[here] >= parent and (len(stack) > 1 or 2 * (len(lowest) - here) <= len(around)):
+                    if lowest[here] >= parent:
                         parts.setdefault(parent, []).append(range(here, len(lowest)))
+        if hanging := parts.get(place[root]):
+            # The root's largest part is the rest of the network, from which the root and its other parts hang.
+            hanging.remove(max(hanging, key=len))
     return list(place), parts

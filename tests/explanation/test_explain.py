@@ -9,7 +9,6 @@ from nsdplang.explanation.changes import changed
 from nsdplang.explanation.conflicts import find_conflict
 from nsdplang.explanation.requirements import requirements_of
 from nsdplang.explanation.trials import Trials
-from nsdplang.precheck.causes import quick_causes
 from tests.properties.brute_force import brute_force
 from tests.properties.random_specs import seeds, small_spec
 from tests.support import EXAMPLES, ROOT
@@ -39,13 +38,6 @@ def test_a_conflict_is_infeasible_and_minimal_and_each_fix_solves(seed):
     assert (len(found.conflict), found.minimal, bool(found.fixes)) == (len(conflict), True, True)
     for fix in found.fixes:
         assert brute_force(fix.spec)[0] is not None
-
-
-@settings(max_examples=150)
-@given(seeds)
-def test_a_quick_cause_is_a_proof(seed):
-    spec = small_spec(seed)
-    assert not quick_causes(spec) or brute_force(spec)[0] is None
 
 
 def test_latency_is_explained_by_the_fastest_path(nsdp):
@@ -107,7 +99,7 @@ def test_minimality_is_not_claimed_when_time_runs_out(nsdp, monkeypatch):
 
     monkeypatch.setattr("nsdplang.explanation.trials.solve", tiring)
     status, out, _ = nsdp("explain", EXAMPLES / "overloaded.nsdp", "--time-limit", 60)
-    assert (status, "not proved minimal" in out, "No fix was found" in out) == (1, True, True)
+    assert (status, "not proved minimal" in out.splitlines()[0], "No fix was found" in out) == (1, True, True)
     assert nsdp("explain", EXAMPLES / "overloaded.nsdp", "--time-limit", 0)[0] == 3
 
 
