@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from nsdplang.cli import BAD_INPUT, DONE, arguments
+from nsdplang.cli import BAD_INPUT, DONE, arguments, totals
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import printable
 from nsdplang.language import load
@@ -21,17 +21,21 @@ def run(args: argparse.Namespace) -> int:
     except SpecError as error:
         if not args.json:
             raise
-        unknown = dict.fromkeys(["nodes", "arcs", "slices", "demands"])
+        unknown = dict.fromkeys(["nodes", "arcs", "slices", "demands", "imports"])
         arguments.print_json({**unknown, "diagnostics": [found.to_dict() for found in error.diagnostics]})
         return BAD_INPUT
     causes = quick_causes(spec)
     sizes = {"nodes": len(spec.nodes), "arcs": len(spec.arcs), "slices": len(spec.slices)}
     sizes["demands"] = sum(len(item.demands) for item in spec.slices)
     if args.json:
-        arguments.print_json({**sizes, "diagnostics": [found.to_dict() for found in (*spec.warnings, *causes)]})
+        diagnostics = [found.to_dict() for found in (*spec.warnings, *causes)]
+        imports = [totals.as_json(own) for own in spec.imports]
+        arguments.print_json({**sizes, "imports": imports, "diagnostics": diagnostics})
         return DONE
     for found in (*spec.warnings, *causes):
         print(found, file=sys.stderr)
     counts = ", ".join(f"{count} {name if count != 1 else name[:-1]}" for name, count in sizes.items())
     print(f"{printable(args.spec)}: {'valid, but infeasible' if causes else 'ok'} ({counts})")
+    for own in spec.imports:
+        print(totals.as_line(own))
     return DONE

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import get_args
@@ -14,6 +15,7 @@ from nsdplang.errors.diagnostics import printable
 from nsdplang.files.writing import check_writable, write_text
 from nsdplang.importers.measures import EXAMPLE_UNITS, Dimension, split_quantity, unit_size
 from nsdplang.importers.numbers import exact
+from nsdplang.importers.options import TO_ADD, Options, Surroundings
 from nsdplang.importers.published import OBJECTIVES, read_instance
 from nsdplang.importers.topologies.completion import network_spec
 from nsdplang.importers.topologies.reading import read_topology
@@ -22,6 +24,7 @@ from nsdplang.language.printer import dumps
 from nsdplang.spec import Node, NodeKind, Spec
 
 _TOPOLOGY_FLAGS = ("kind", "cpu", "resource", "bandwidth", "delay")
+_UNLIMITED = "unlimited"
 _CREDIT = [
     "An instance of the Network Slice Design Problem, published by Wesley da Silva Coelho",
     "and co-authors (wdscoelho/NSDP_heuristic and wdscoelho/OptNSDP on GitHub).",
@@ -30,7 +33,7 @@ _CREDIT = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="instance_N.dat, or GraphML, GML, SNDlib or node-link JSON")
+    parser.add_argument("file", metavar="FILE", help="instance_N.dat, or a topology such as GraphML, GML or GeoJSON")
     parser.add_argument("-o", "--output", metavar="SPEC", help="default: standard output")
     instance = parser.add_argument_group("for a published instance")
     instance.add_argument("--objective", choices=list(OBJECTIVES), help="default: paper")
@@ -38,7 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     topology.add_argument("--kind", choices=get_args(NodeKind), help="default: core")
     topology.add_argument("--cpu", type=_amount, metavar="N", help="default: 0")
     topology.add_argument("--resource", action="append", type=_resource, metavar="NAME=N", help="such as ram=256")
-    topology.add_argument("--bandwidth", type=partial(_quantity, "rate"), metavar="RATE", help="default: no limit")
+    topology.add_argument(
+        "--bandwidth", type=_bandwidth, metavar="RATE", help="or unlimited, which is the default, with a warning"
+    )
     topology.add_argument(
         "--delay", type=partial(_quantity, "time"), metavar="TIME", help="default: 1ms, with a warning"
     )
@@ -50,9 +55,12 @@ def run(args: argparse.Namespace) -> int:
         check_writable(args.output)
     spec, comments = _instance(args) if args.file.lower().endswith(".dat") else _topology(args)
     for warning in spec.warnings:
-        print(warning, file=sys.stderr)
+        hint = warning.hint and warning.hint.replace(TO_ADD, "import the file from a spec, with:")
+        print(replace(warning, hint=hint), file=sys.stderr)
     comments = [f"Imported from {os.path.basename(args.file)}.", *comments]
     text = "".join(f"# {printable(comment)}\n" for comment in comments) + "\n" + dumps(spec)
+    if not spec.slices:  # a network is there to be included, by a spec with an objective of its own
+        text = text.rpartition("\nminimize ")[0]
     if args.output:
         write_text(args.output, text)
     else:
@@ -75,8 +83,11 @@ def _topology(args: argparse.Namespace) -> tuple[Spec, list[str]]:
     if args.objective:
         raise NsdpError("--objective is for published instances, whose names end in .dat")
     resources = ({} if args.cpu is None else {"cpu": args.cpu}) | dict(args.resource or [])
-    imported = read_topology(args.file)
-    spec = network_spec(imported, args.file, args.kind or "core", resources, args.bandwidth, args.delay)
+    around = Surroundings(tuple(dict.fromkeys(["cpu", *resources])), moot=["demands"])
+    imported = read_topology(args.file, options=Options(spec=around))
+    is_unlimited = args.bandwidth == _UNLIMITED
+    bandwidth = None if is_unlimited else args.bandwidth
+    spec = network_spec(imported, args.file, args.kind or "core", resources, bandwidth, args.delay, is_unlimited)
     remarks = [warning.message for warning in spec.warnings if warning.code != "N504"]
     return spec, [f"{remark[0].upper()}{remark[1:]}." for remark in remarks]
 
@@ -97,6 +108,10 @@ def _resource(text: str) -> tuple[str, Fraction]:
         if loads(dumps(probe)) == probe:
             return name, _amount(amount)
     raise argparse.ArgumentTypeError(f"{name!r} cannot be the name of a resource")
+
+
+def _bandwidth(text: str) -> Fraction | str:
+    return text if text == _UNLIMITED else _quantity("rate", text)
 
 
 def _quantity(dimension: Dimension, text: str) -> Fraction:

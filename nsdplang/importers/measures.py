@@ -6,10 +6,18 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
+from nsdplang.importers.names import bracketed, narrowed
 from nsdplang.spec.units import TIME_UNITS
 
 Dimension = Literal["rate", "time", "length"]
 
+DIMENSIONS: dict[str, Dimension] = {
+    "bandwidth": "rate",
+    "rate": "rate",
+    "downlink": "rate",
+    "delay": "time",
+    "length": "length",
+}
 SECONDS_PER_KM = 5 * TIME_UNITS["us"]
 EXAMPLE_UNITS: dict[Dimension, str] = {"rate": "Mbps", "time": "ms", "length": "km"}
 
@@ -50,6 +58,16 @@ def unit_size(unit: str, dimension: Dimension) -> Fraction | None:
         return _SPELLINGS[dimension].get(unit.casefold())
     match = None if _BYTES.fullmatch(unit) else _RATE.fullmatch(unit.lower())
     return match and Fraction(1000) ** " kmgt".index(match[1] or match[2] or match[3] or " ")
+
+
+def unit_in(heading: str, dimension: Dimension) -> str:
+    """What any heading has in brackets, or else the unit that is its last word: `Link rate Mbps`, `fwd_gbit_s`."""
+    if parts := bracketed(heading):
+        return parts[1]
+    heading = narrowed(heading[-200:]).rstrip(":* ")
+    starts = (match.end() for match in re.finditer(r"^|[ _,/-]|(?<=[a-z])(?=[A-Z])", heading))
+    tails = (heading[start:].replace("_", "/") for start in starts)
+    return next((tail for tail in tails if unit_size(tail, dimension)), "")
 
 
 def split_quantity(text: str) -> tuple[str, str]:

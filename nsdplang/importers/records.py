@@ -1,22 +1,28 @@
 """What a topology or a table says. None means that the file does not say. Rates are bit/s, times seconds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any, Literal
 
 from nsdplang.errors.diagnostics import Diagnostic, Span
-from nsdplang.spec import NodeKind
+from nsdplang.spec import Module, NodeKind
+
+What = Literal["nodes", "links", "demands"]
+Point = tuple[float, float]  # longitude, latitude
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class NodeRecord:
     name: str
     kind: NodeKind | None = None
-    attributes: dict[str, Fraction] = field(default_factory=dict)  # by resource, or "price.<resource>"
-    position: tuple[float, float] | None = None  # longitude, latitude
+    attributes: dict[str, Fraction] = field(default_factory=dict)  # by resource, "price.<resource>" or "fixed_cost"
+    position: Point | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    modules: tuple[str, ...] | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class LinkRecord:
     source: str
     target: str
@@ -24,9 +30,11 @@ class LinkRecord:
     bandwidth: Fraction | None = None
     delay: Fraction | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    others: dict[str, Any] | None = None  # further fields of Arc; a bandwidth of None here says "no limit"
+    km: Fraction | None = field(default=None, compare=False, repr=False)  # if the delay comes from a length
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class DemandRecord:
     slice: str | None
     origin: str
@@ -44,3 +52,9 @@ class Imported:
     links: tuple[LinkRecord, ...] = ()
     demands: tuple[DemandRecord, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    modules: tuple[Module, ...] = ()  # those that the file itself offers
+    sheet: str | None = field(default=None, compare=False)
+    # The nodes' names by what other columns call them, for each such heading.
+    aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
+    # For a field that the file may state and that was not read: the diagnostic that says so.
+    doubts: Mapping[str, Diagnostic] = field(default_factory=dict, compare=False)

@@ -31,7 +31,7 @@ class Attributes:
     """A resource called `fixed_cost` or `modules` keeps that name on nodes."""
 
     def __init__(self, scope: Scope, resources: Sequence[str], modules: Mapping[str, Module]) -> None:
-        self._scope, self._modules, self.resources = scope, modules, resources
+        self._scope, self.modules, self.resources = scope, modules, resources
         self.node_numbers = dict.fromkeys([*resources, *(f"price.{name}" for name in resources), "fixed_cost"], PLAIN)
         self.node_others = () if "modules" in resources else ("modules",)
 
@@ -65,9 +65,9 @@ class Attributes:
             yield Arc(source, target, **values, span=span, attribute_spans=spans)
 
     def _modules_for(self, buyer: str, block: Block) -> tuple[str, ...]:
-        names = self._scope.resolved(self._scope.listed(block.attributes["modules"]), self._modules, "module")
+        names = self._scope.resolved(self._scope.listed(block.attributes["modules"]), self.modules, "module")
         for name in names:
-            module = self._modules[name.text]
+            module = self.modules[name.text]
             adds, suits = ("resources", "node") if module.bandwidth is None else ("bandwidth", "link")
             if suits != buyer and bool(module.resources) != (module.bandwidth is not None):
                 message = f"the module {name.text} adds {adds}, so it is for a {suits}, not for a {buyer}"

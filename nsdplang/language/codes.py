@@ -4,6 +4,7 @@ from enum import Enum
 
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Severity, Span
+from nsdplang.importers.findings import on_sheet
 
 _MOST = 1000
 _SEVERITIES: dict[str, Severity] = {"E": "error", "W": "warning", "N": "note"}
@@ -49,7 +50,7 @@ class Findings:
         self.errors = 0
 
     def add(self, code: Code, message: str, span: Span | None, hint: str | None = None) -> None:
-        self.extend([Diagnostic(_SEVERITIES[code.value[0]], code.value, message, span, hint)])
+        self.extend([Diagnostic(_SEVERITIES[code.value[0]], code.value, on_sheet(message, span), span, hint)])
 
     def extend(self, diagnostics: "tuple[Diagnostic, ...] | list[Diagnostic]") -> None:
         for diagnostic in diagnostics:

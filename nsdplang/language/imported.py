@@ -1,15 +1,24 @@
 """Turning the records of imported files into sites, arcs and demands."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.language.attributes import Attributes, Site
-from nsdplang.language.imports import Import, named, note_defaults
+from nsdplang.language.codes import Code
+from nsdplang.language.import_aliases import names_by_alias
+from nsdplang.language.imports import Import
 from nsdplang.language.scope import Block, Scope
-from nsdplang.language.syntax import Name, Statement
-from nsdplang.spec import Arc
+from nsdplang.language.syntax import Attribute, Listing, Name, Statement
+from nsdplang.spec import Arc, Spec
+
+if TYPE_CHECKING:
+    from nsdplang.importers.records import LinkRecord
+
+# An attached node stands in the same building, so its link is free, instant and never cut.
+_ATTACHMENT = {"delay": Fraction(0), "safe": True}
 
 
 class ImportedDemand(NamedTuple):
@@ -28,68 +37,154 @@ class ImportedParts:
     def __init__(self, scope: Scope, attributes: Attributes, imports: Mapping[int, Import]) -> None:
         self._scope, self._attributes, self._imports = scope, attributes, imports
         self._defaulted: dict[int, Counter[str]] = {key: Counter() for key in imports}
+        self._attached: dict[tuple[str, str], tuple[int, Span]] = {}  # by node and kind: the import that asked first
+        self._sites: Mapping[str, Site] = {}
+        self._for_sale: set[tuple[str, tuple[str, ...]]] = set()
 
     def sites(self, statement: Statement) -> Iterator[tuple[str, Site]]:
         found, counts = self._imports[id(statement)], self._defaulted[id(statement)]
-        block, spans = found.block, found.block.spans()
-        kind = self._scope.word(block, "kind", ("access", "core", "app")) or "core"
-        supplied = {key: amount for key, amount in block.amounts.items() if key in self._attributes.node_numbers}
-        modules = self._attributes.node_modules(block) if found.records.nodes else None
+        block, spans = found.request.for_nodes, found.request.for_nodes.spans()
+        kind, modules = self._scope.word(block, "kind", ("access", "core", "app")), self._attributes.node_modules(block)
         for record in found.records.nodes:
-            lacking = [key for key in supplied if key not in record.attributes]
+            lacking = [key for key in block.amounts if key not in record.attributes]
             counts.update(lacking + ["kind"] * (record.kind is None))
-            amounts, own_spans = supplied | record.attributes, {key: spans[key] for key in lacking}
-            yield record.name, Site(record.kind or kind, record.span, amounts, own_spans, record.position, modules)
+            if record.modules is not None:
+                self._check_modules("node", record.modules, record.span)
+            elif modules is not None:
+                counts["modules"] += 1
+            amounts, own_spans = block.amounts | record.attributes, {key: spans[key] for key in lacking}
+            rest = record.position, modules if record.modules is None else record.modules
+            yield record.name, Site(record.kind or kind or "core", record.span, amounts, own_spans, *rest)
+        for node, attached, span in self._attachments(found):
+            if (node, attached) not in self._attached:
+                self._attached[node, attached] = id(statement), span
+                yield f"{node}_{attached}", Site(attached, span, {})
 
     def arcs(self, statement: Statement, sites: Mapping[str, Site], default: Block) -> Iterator[Arc]:
         """`default` is the block of `default link`."""
-        from nsdplang.importers.measures import delay_between
-
-        scope, found, counts = self._scope, self._imports[id(statement)], self._defaulted[id(statement)]
-        own = found.block if len(statement.lists) > 1 else found.block.without(self._node_only())
-        block = own.over(default)
-        one_way, spans = scope.word(block, "directed", ("true", "false")) == "true", block.spans()
-        supplied = {"delay": Fraction(0)} | self._attributes.link_values(block) if found.records.links else {}
-        for record in found.records.links:
-            ends, stated = (record.source, record.target), {"delay": record.delay, "bandwidth": record.bandwidth}
-            places = [site.position for end in ends if (site := sites.get(end)) and site.position]
-            if record.delay is None and len(places) == 2 and len(statement.lists) > 1:
-                stated["delay"] = delay_between(*places)
-            counts.update(key for key, amount in stated.items() if amount is None and key in block.amounts)
-            if stated["delay"] is None:
-                scope.require(block, "delay", statement, "1 ms")
-            for end in ends:
-                if end not in sites:
-                    scope.unknown("node", end, record.span, sites)
-            values = supplied | {key: amount for key, amount in stated.items() if amount is not None}
-            directed = one_way if record.directed is None else record.directed
-            own_spans = spans if record.bandwidth is None else None
-            yield from self._attributes.arcs(ends, directed, values, record.span, own_spans)
-        note_defaults(scope, found, counts)
+        found, self._sites = self._imports[id(statement)], sites
+        if found.records.links:
+            yield from self._links(found, default)
+        for (node, kind), (owner, span) in self._attached.items():
+            if owner == id(statement) and self._is_known(node, span):
+                sites[f"{node}_{kind}"].position = sites[f"{node}_{kind}"].position or sites[node].position
+                yield from self._attributes.arcs((f"{node}_{kind}", node), False, _ATTACHMENT, statement.span, None)
 
     def demands(self, slices: Collection[str]) -> Iterator[ImportedDemand]:
         for found in self._imports.values():
-            yield from self._demands(found, slices)
+            if found.records.demands:
+                demands = list(self._demands(found, slices))
+                self._check_kinds(found, demands)
+                yield from demands
 
-    def _node_only(self) -> list[str]:
-        """A topology's block serves its nodes and its links, and a resource keeps its name there."""
-        return [name for name in self._attributes.resources if name not in ("bandwidth", "delay")]
+    def reviewed(self, spec: Spec) -> Spec:
+        """The finished spec, with its files' modules and totals. Says what the imports left open."""
+        if not self._imports:
+            return spec
+        from nsdplang.language.import_review import reviewed
+
+        return reviewed(spec, self._scope, [(found, self._defaulted[key]) for key, found in self._imports.items()])
+
+    def _attachments(self, found: Import) -> Iterator[tuple[str, str, Span]]:
+        fallback, target = found.statement.span, found.request.for_demands.attributes.get("target")
+        for kind in found.request.attach:
+            yield from ((node.name, kind, node.span or fallback) for node in found.records.nodes)
+            for demand in found.records.demands:
+                if node := demand.origin if kind == "access" else demand.target:
+                    yield node, kind, demand.span or fallback
+                elif target and isinstance(target.value, Name):
+                    yield target.value.text, kind, target.value.span
+
+    def _links(self, found: Import, default: Block) -> Iterator[Arc]:
+        from nsdplang.importers.measures import delay_between
+
+        scope, request, counts = self._scope, found.request, self._defaulted[id(found.statement)]
+        if request.is_unlimited:
+            default = default.without(["bandwidth"])
+        block, derived = request.for_links.over(default), []
+        spans, supplied = block.spans(), {"delay": Fraction(0)} | self._attributes.link_values(block)
+        names = self._aliases(found, (end for link in found.records.links for end in (link.source, link.target)))
+        for record in found.records.links:
+            ends = names.get(record.source, record.source), names.get(record.target, record.target)
+            stated = self._stated(found, record)
+            places = [site.position for end in ends if (site := self._sites.get(end)) and site.position]
+            if "delay" not in stated and len(places) == 2 and request.what:
+                stated["delay"] = delay_between(*places)
+                derived.append(record)
+            counts.update(key for key in block.attributes if key not in stated and key in supplied)
+            is_known = [self._is_known(end, record.span) for end in ends]
+            if "delay" not in stated and all(is_known):
+                scope.require(block, "delay", found.statement, "1 ms")
+            directed = bool(request.options.directed) if record.directed is None else record.directed
+            own_spans = {key: span for key, span in spans.items() if key not in stated} if spans else None
+            yield from self._attributes.arcs(ends, directed, supplied | stated, record.span, own_spans)
+        if derived:
+            message = f"derived the delay of {len(derived):,} of these links from coordinates, at 5 us/km"
+            scope.findings.extend([Diagnostic("note", "N534", message, derived[0].span)])
+
+    def _stated(self, found: Import, record: "LinkRecord") -> dict[str, Any]:
+        stated, scale = dict(record.others or {}), found.request.scale
+        if record.delay is not None:
+            stated["delay"] = record.delay
+        if record.bandwidth is not None:
+            stated["bandwidth"] = record.bandwidth if scale is None else record.bandwidth * scale
+        if "modules" in stated and not found.records.modules:
+            self._check_modules("link", stated["modules"], record.span)
+        return stated
+
+    def _check_modules(self, buyer: str, names: tuple[str, ...], span: Span | None) -> None:
+        """A cell's modules are checked as those of a block are."""
+        if span and (buyer, names) not in self._for_sale:
+            self._for_sale.add((buyer, names))
+            listing = Listing(tuple(Name(name, span, True) for name in names), span)
+            check = self._attributes.node_modules if buyer == "node" else self._attributes.link_values
+            check(Block({"modules": Attribute("modules", listing, span)}, {}))
+
+    def _is_known(self, node: str, span: Span | None) -> bool:
+        if node not in self._sites:
+            self._scope.unknown("node", node, span, self._sites)
+        return node in self._sites
+
+    def _aliases(self, found: Import, ends: Iterable[str]) -> Mapping[str, str]:
+        if found.request.what is None or found.request.attach:
+            return {}
+        return names_by_alias(self._scope, found, set(ends), self._imports.values(), self._sites)
 
     def _demands(self, found: Import, slices: Collection[str]) -> Iterator[ImportedDemand]:
-        scope, block, counts = self._scope, found.block, Counter[str]()
+        from nsdplang.language.import_requests import named
+
+        scope, request, counts = self._scope, found.request, self._defaulted[id(found.statement)]
+        block, scale = request.for_demands, 1 if request.scale is None else request.scale
+        names = self._aliases(found, (end for d in found.records.demands for end in (d.origin, d.target) if end))
+        own_slice, own_target = named(scope, block, "slice"), named(scope, block, "target")
+
+        def end(name: Name, kind: str) -> Name:
+            return Name(f"{name.text}_{kind}", name.span) if kind in request.attach else name
+
         for record in found.records.demands:
             span = record.span or found.statement.span
-            stated = {"slice": record.slice, "target": record.target}
-            owner, target = (
-                named(scope, block, key) if own is None else Name(own, span) for key, own in stated.items()
-            )
-            counts.update(key for key, own in (*stated.items(), ("rate", record.rate)) if own is None)
+            counts.update(key for key in ("slice", "target", "rate") if getattr(record, key) is None)
+            counts.update(["downlink"] * (record.downlink is None and "downlink" in block.amounts))
+            owner = own_slice if record.slice is None else Name(record.slice, span)
+            target = own_target if record.target is None else Name(names.get(record.target, record.target), span)
             if owner is None or target is None:
                 scope.require(block, "slice" if owner is None else "target", found.statement, "NAME")
             elif owner.text not in slices:
                 scope.unknown("slice", owner.text, owner.span, slices)
             else:
-                rate = block.amounts.get("rate") if record.rate is None else record.rate
-                downlink = block.amounts.get("downlink") if record.downlink is None else record.downlink
-                yield ImportedDemand(owner.text, Name(record.origin, span), target, rate, downlink)
-        note_defaults(scope, found, counts)
+                rate = block.amounts.get("rate") if record.rate is None else record.rate * scale
+                downlink = block.amounts.get("downlink") if record.downlink is None else record.downlink * scale
+                origin = Name(names.get(record.origin, record.origin), span)
+                yield ImportedDemand(owner.text, end(origin, "access"), end(target, "app"), rate, downlink)
+
+    def _check_kinds(self, found: Import, demands: Collection[ImportedDemand]) -> None:
+        """A backbone's matrix would otherwise give two errors for each of its cells."""
+        sides = {"access": {d.origin.text for d in demands}, "app": {d.target.text for d in demands}}
+        sites = {kind: [self._sites.get(name) for name in names] for kind, names in sides.items()}
+        wrong = [kind for kind in sites if len(sites[kind]) > 1 and all(s and s.kind == "core" for s in sites[kind])]
+        if wrong:
+            verbs = " and ".join({"access": "start", "app": "end"}[kind] for kind in wrong)
+            message = f"a demand runs from an access node to an app node, and these all {verbs} at core nodes"
+            setting = f"attach = {'true' if len(wrong) + len(found.request.attach) > 1 else wrong[0]}"
+            hint = f"give those nodes their kind, or add to the import: {setting}"
+            raise self._scope.findings.fatal(Code.WRONG_KIND, message, found.statement.span, hint)

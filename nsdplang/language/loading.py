@@ -48,7 +48,7 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
     resources = check_resources(scope)
     modules = check_modules(scope, resources)
     attributes = Attributes(scope, resources, modules)
-    imported = ImportedParts(scope, attributes, read_imports(scope, sources, resources))
+    imported = ImportedParts(scope, attributes, read_imports(scope, sources, attributes))
     nodes, arcs = NetworkChecker(scope, attributes, imported).check()
     functions, node_named = check_functions(scope, resources), {node.name: node for node in nodes}
     slicing = SliceChecker(scope, node_named, functions)
@@ -72,6 +72,7 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
         modules=tuple(modules.values()),
         limits=limits,
     )
+    spec = imported.reviewed(spec)
     spec = _replanned(spec, scope, sources)
     for name, statement in scope.by_name("param").items():
         if name not in values.used and statement.span.file != CATALOGUE and not findings.errors:

@@ -20,6 +20,7 @@ from nsdplang.spec.rules import (
     Separation,
 )
 from nsdplang.spec.services import Connection, Demand, Function, Plane, Slice, Spread
+from nsdplang.spec.totals import FileTotals
 
 __all__ = [
     "DEFAULT_OBJECTIVE",
@@ -29,6 +30,7 @@ __all__ = [
     "Connection",
     "Demand",
     "DeployedSlice",
+    "FileTotals",
     "Function",
     "Group",
     "Isolation",
@@ -75,6 +77,7 @@ class Spec:
     # When re-planning, what the deployed design runs and bought. They are for listing changes, and bind no design.
     deployed_instances: Mapping[tuple[str, str], int] | None = field(default=None, compare=False)
     deployed_purchases: Mapping[tuple[str, str, str], int] = field(default_factory=dict, compare=False)
+    imports: tuple[FileTotals, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Spec: {len(self.nodes)} nodes, {len(self.arcs)} arcs, {len(self.slices)} slices>"

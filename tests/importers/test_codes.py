@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+import nsdplang
 from nsdplang.errors import SpecError
 from nsdplang.files import reading as text
+from nsdplang.importers.options import Options
 from nsdplang.importers.published import read_instance
 from nsdplang.importers.tables import workbook
 from nsdplang.importers.tables.reading import read_table
@@ -22,6 +24,12 @@ DRAWN = {
     "nodes": [{"id": 0, "pos": [200, 0]}, {"id": 1, "pos": [201, 0]}],
     "edges": [{"source": 0, "target": 1, "dist": 111.2}],
 }
+PLACED = "graph [ node [ id 1 lon 10 lat 50 ] node [ id 2 lon 10 lat 51 ]"
+SHUFFLED = {
+    "nodes": [{"id": 1}, {"id": 2}, {"id": 0}],
+    "links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}],
+}
+GEPHI = 'import nodes "{0}/nodes.csv"\nimport links "{0}/edges.csv" {{ delay = 1 ms }}'
 
 # The reader, the file's content (None for no file), and the line of the diagnostic.
 FIXTURES = {
@@ -73,6 +81,25 @@ FIXTURES = {
     "N556": ("nodes", "name,cpu\na,1\nTotal,1", 3),
     "W557": ("nodes", "name,cpu", 1),
     "N558": ("demands", "origin,rate\na,0 bps", 2),
+    "E526": ("chosen", "name,cpu\na,1", 1),
+    "W559": ("completed", PAIR.format(""), 2),
+    "W560": ("topology", PAIR.format('speed "1 Gbps" bandwidth "2 Gbps"'), 2),
+    "W561": ("links", "from,to\nb,c\na,b\nb,a", 3),
+    "N562": ("links", "from,to\na,b\nb,a", 2),
+    "N563": ("topology", "graph [\nnode [ id 1 pos 10 pos 50 ] ]", 2),
+    "W564": ("topology", PLACED + "\nedge [ source 1 target 2 length 111000 ] ]", 2),
+    "W565": ("demands", "origin,rate\na,1 Mbps\na,2 Mbps", 3),
+    "W566": ("topology", "NODES ( a b )\nDEMANDS ( D ( a b ) 1 5 UNLIMITED )", 2),
+    "N567": ("topology", "NODES ( a b )\nLINKS ( L ( a b ) 1 0 0 0 ( 155 10 ) )", 2),
+    "W568": ("in Mbps", "from,to,bandwidth (Gbps)\na,b,1", 1),
+    "W569": ("topology", json.dumps(SHUFFLED), 1),
+    "N570": (
+        "topology",
+        '<graphml><graph><node id="a"/>\n<node id="g" yfiles.foldertype="group"/></graph></graphml>',
+        2,
+    ),
+    "N571": ("spec", GEPHI.format(Path(__file__).with_name("faults").joinpath("gephi-csv").as_posix()), 2),
+    "N572": ("topology", PAIR.format('LinkLabel "34-155 Mbps"'), 2),
 }
 
 
@@ -85,7 +112,13 @@ def diagnostics(reader, path):
         if reader == "completed":
             return network_spec(read_topology(path), str(path), "core", {}, None, None).warnings
         if reader in ("sheet", "bare"):
-            return read_table(path, "nodes", sheet="Sites").diagnostics
+            return read_table(path, "nodes", Options(sheet="Sites")).diagnostics
+        if reader == "spec":
+            return nsdplang.load(path).warnings
+        if reader == "chosen":
+            return read_table(path, "nodes", Options(column={"name": "Site ID"})).diagnostics
+        if reader == "in Mbps":
+            return read_table(path, "links", Options(unit={"bandwidth": "Mbps"})).diagnostics
         return read_table(path, reader).diagnostics
     except SpecError as error:
         return error.diagnostics
@@ -107,6 +140,7 @@ def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
 
 def test_every_code_has_a_fixture_and_a_line_in_the_manual():
     sources = [ROOT / "nsdplang" / "files" / "reading.py", *(ROOT / "nsdplang" / "importers").rglob("*.py")]
+    sources += (ROOT / "nsdplang" / "language").glob("import*.py")
     used = {code for path in sources for code in re.findall(r'"([EWN]5\d\d)"', path.read_text("utf-8"))}
     listed = re.findall(r"^\| ([EWN]5\d\d) \|", (ROOT / "docs" / "importing.md").read_text("utf-8"), re.MULTILINE)
     assert used == set(FIXTURES) == set(listed)

@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 
 import nsdplang
 from nsdplang.errors import SpecError
+from nsdplang.importers.options import Options, Surroundings
 from nsdplang.importers.records import DemandRecord, LinkRecord, NodeRecord
 from nsdplang.importers.tables import sheet, workbook
 from nsdplang.importers.tables.reading import read_table
 from tests.support import require_module
 
 SAMPLES = Path(__file__).parent / "samples"
+WITH_RAM = Surroundings(["cpu", "ram"])
 MS = Fraction(1, 1000)
 LINKS = (
     LinkRecord("Bern, West", "Zürich", None, 12_500_500_000, MS / 8),
@@ -36,7 +38,7 @@ def read(tmp_path_factory):
 
     def read(content, what="links", **options):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, what, ["cpu", "ram"], **options)
+        return read_table(path, what, Options(**options, spec=WITH_RAM))
 
     return read
 
@@ -75,7 +77,7 @@ def edited(data, old, new):
 
 def test_clean_tables_are_read_exactly():
     assert read_table(SAMPLES / "links.csv", "links").links == LINKS
-    assert read_table(SAMPLES / "nodes.csv", "nodes", ["cpu", "ram"]).nodes == (
+    assert read_table(SAMPLES / "nodes.csv", "nodes", Options(spec=WITH_RAM)).nodes == (
         NodeRecord("Zürich", "core", {"cpu": 64, "ram": 12500, "price.cpu": 1.5}, (8.541, 47.374)),
         NodeRecord("Bern, West", "access", {"cpu": 16, "ram": 64, "price.cpu": 2.25}, (7.44, 46.95)),
         NodeRecord("cloud", "app"),

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -29,13 +30,18 @@ def two_nodes(**edge):
     return json.dumps({"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b", **edge}]})
 
 
+def two_way(imported):
+    """Formats differ in whether they say that a link is two-way."""
+    return replace(imported, links=tuple(replace(link, directed=bool(link.directed)) for link in imported.links))
+
+
 def codes(imported):
     return [diagnostic.code for diagnostic in imported.diagnostics]
 
 
 @pytest.mark.parametrize("name", ["ring.gml", "ring.graphml", "ring.json"])
 def test_each_graph_format_gives_the_same_records(name):
-    imported = read_topology(SAMPLES / name)
+    imported = two_way(read_topology(SAMPLES / name))
     assert imported == Imported(
         (*TOWNS, NodeRecord("Bern_2"), NodeRecord("n3")),
         (
@@ -54,7 +60,7 @@ def test_each_graph_format_gives_the_same_records(name):
 @pytest.mark.parametrize("name", ["pair.txt", "pair.xml"])
 def test_both_sndlib_forms_give_the_same_records(name):
     links = LinkRecord("Zürich", "Bern", False, 10**10, ONE_DEGREE), LinkRecord("Bern", "Chur", False)
-    assert read_topology(SAMPLES / name) == Imported((*TOWNS, NodeRecord("Chur")), links)
+    assert two_way(read_topology(SAMPLES / name)) == Imported((*TOWNS, NodeRecord("Chur")), links)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -83,8 +89,16 @@ def test_new_names_take_no_label_of_another_node(read):
         ("64 Kbit/s", 64_000),
         ("DTP-Ring 2.5 Gbit/s", 2_500_000_000),
         ("OC-3", 155_520_000),
-        ("2x10 Gbps", None),
-        ("2 x 10 Gbps", None),
+        ("2x10 Gbps", 20 * 10**9),
+        ("2 x 10 Gbps", 20 * 10**9),
+        ("10GEx4", 40 * 10**9),
+        ("45 Mbps DS-3", 45_000_000),
+        ("OC192/STM64", 9_953_280_000),
+        ("OC-48/STM-64", None),
+        ("Nx10 Gbps", None),
+        ("T1", 1_544_000),
+        ("Gigabit Ethernet", 10**9),
+        ("< 155 Mbps", None),
         ("34-155 Mbps", None),
         ("up to 1 Gbps", None),
         ("2,5 Gbps", None),
@@ -160,7 +174,7 @@ def test_depth_and_items_are_limited(read, monkeypatch, start, level):
     ],
 )
 def test_real_networks_have_their_known_counts(names, nodes, links, unplaced, with_speed):
-    first, *others = (read_topology(SHARED / "topologies" / name) for name in names.split())
+    first, *others = (two_way(read_topology(SHARED / "topologies" / name)) for name in names.split())
     assert (len({node.name for node in first.nodes}), len(first.links)) == (nodes, links)
     assert sum(node.position is None for node in first.nodes) == unplaced
     assert sum(link.bandwidth is not None for link in first.links) == with_speed

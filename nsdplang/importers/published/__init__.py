@@ -32,6 +32,7 @@ OBJECTIVES = {"paper": DEFAULT_OBJECTIVE, "cost": Objective(cost=Fraction(1))}
 _MBPS, _MS = RATE_UNITS["Mbps"], TIME_UNITS["ms"]
 _RESOURCES = ("cpu", "ram", "storage")
 _KINDS: Mapping[str, NodeKind] = {"access": "access", "non_access": "core", "app": "app"}
+_LAYOUT = "give an instance_N.dat that has instance_N_physical_network.dat and its other files beside it"
 _COMMON_PARTS = (
     "physical_network",
     "NFS_types",
@@ -91,6 +92,13 @@ def read_instance(path: StrPath, objective: str = "paper") -> Spec:
 
 def _requests(file: str, findings: Findings) -> list[Line]:
     main = DatFile(file, findings)
+    words = {word for line in main.lines for word in line.words}
+    if "VNF_types_to_install" in words and words.isdisjoint(["commodities", "maxLatencyDataLayer"]):
+        message = "this instance is in its authors' older layout, whose slices have no commodities, and cannot be read"
+        raise findings.fatal("E511", message, Span(file, 1), _LAYOUT)
+    if "number_of_nodes" in words:
+        message = "this is only a physical network, and not the main file of a published instance"
+        raise findings.fatal("E511", message, Span(file, 1), _LAYOUT)
     if not any(line.words[0] == "slice_request" for line in main.lines):
         message = "this is not the main file of a published instance: it has no slice_request line"
         raise findings.fatal("E511", message, Span(file, 1), "give instance_N.dat, with no suffix after N")

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from nsdplang.errors.diagnostics import did_you_mean
+from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.importers.findings import Findings, quoted
 from nsdplang.importers.measures import EXAMPLE_UNITS, split_quantity, unit_size
-from nsdplang.importers.names import folded, narrowed
+from nsdplang.importers.names import NOT_GIVEN, folded, names_in, narrowed
 from nsdplang.importers.numbers import exact
+from nsdplang.importers.options import to_add
+from nsdplang.importers.speeds import named_speed
 from nsdplang.importers.tables.columns import Column, Header
 from nsdplang.importers.tables.notation import Notation, marks_shown, readings
 from nsdplang.importers.tables.sheet import Number, Row, Sheet, Unsaved
@@ -17,7 +19,6 @@ from nsdplang.spec.units import show_number
 
 T = TypeVar("T")
 
-_NOT_GIVEN = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan"}
 _FORMULA_ERROR = re.compile(r"#(?:N/A|NAME\?|[A-Z/0]+!)")
 _CURRENCIES = "$\u20ac\u00a3\u00a5 "
 _HEMISPHERES = {"longitude": {"": 1, "e": 1, "w": -1}, "latitude": {"": 1, "n": 1, "s": -1}}
@@ -42,7 +43,7 @@ class Cells:
         written = {
             field: {_split(cell)[0] for row in rows if not isinstance(cell := row.cell(column.index), Number)}
             for field, column in columns.items()
-            if column.dimension or "." in field or field in _HEMISPHERES
+            if column.is_amount or field in _HEMISPHERES
         }
         # Coordinates are often pasted from elsewhere, so they say nothing of the other columns.
         marks = marks_shown(text for field in written if field not in _HEMISPHERES for text in written[field])
@@ -50,11 +51,14 @@ class Cells:
 
     def error(self, code: str, row: Row, field: str, problem: str, hint: str | None = None) -> None:
         index = self.columns[field].index
-        place = f"{self.sheet.place(row, index)} ({self._header.row.cell(index)[:40]})"
+        place = f"{self.sheet.place(row, index)} ({self._header.row.cell(index)[:40] or field})"
         self.findings.error(code, f"{place}: {problem}", self.sheet.span(row, index), hint)
 
+    def span(self, row: Row, field: str) -> Span:
+        return self.sheet.span(row, self.columns[field].index)
+
     def is_filled(self, row: Row, field: str) -> bool:
-        return field in self.columns and row.cell(self.columns[field].index).lower() not in _NOT_GIVEN
+        return field in self.columns and row.cell(self.columns[field].index).lower() not in NOT_GIVEN
 
     def text(self, row: Row, field: str, required: bool = False) -> str | None:
         cell = row.cell(self.columns[field].index) if field in self.columns else ""
@@ -77,12 +81,18 @@ class Cells:
             self.error("E551", row, field, f"expected {expected}, not {quoted(cell)}", did_you_mean(cell, choices))
         return choices.get(key)
 
+    def names(self, row: Row, field: str) -> tuple[str, ...] | None:
+        cell = self.text(row, field) if self.is_filled(row, field) else None
+        return None if cell is None else names_in(cell)
+
     def amount(self, row: Row, field: str) -> Fraction | None:
         """A number that is 0 or more; a rate, time or length comes in bit/s, seconds or km."""
         if not self.is_filled(row, field):
             return None
         cell = row.cell(self.columns[field].index)
         key = field, cell, type(cell)
+        if key not in self._known and field == "bandwidth" and (speed := _speed_by_name(cell)):
+            self._known[key] = speed
         if key not in self._known:
             value, unit = self._number(row, field)
             size = None if value is None else self._size(row, field, unit)
@@ -148,15 +158,22 @@ class Cells:
         example = EXAMPLE_UNITS[column.dimension]
         if size is None and unit:
             self.error("E550", row, field, f"{quoted(unit)} is not a unit of {column.dimension} such as {example}")
-        elif size is None and field not in self._unitless:  # one message serves the whole column
-            self._unitless.add(field)
+        elif size is None and column.field not in self._unitless:  # one message serves the whole table
+            self._unitless.add(column.field)
             problem = (
                 f"the heading's {quoted(column.unit)} is not a unit of {column.dimension}"
                 if column.unit
                 else "the number has no unit"
             )
-            self.error("E550", row, field, problem, f"put one in the cell or the heading, as in {field} ({example})")
+            self.error("E550", row, field, problem, to_add(f"unit.{column.field} = {example} (or its true unit)"))
         return size
+
+
+def _speed_by_name(cell: str) -> Fraction | None:
+    """`STM-16` or `2x10GE`. A plain quantity is left to the table's notation, and so is any decimal mark."""
+    number, unit = _split(cell)
+    is_plain = number and (not unit or unit_size(unit, "rate"))
+    return None if is_plain or re.search(r"[.,]\d{3}", cell) else named_speed(cell)
 
 
 def _split(cell: str) -> tuple[str, str]:

@@ -1,44 +1,55 @@
-"""Which of a sheet's columns and rows are data, and saying which are not."""
+"""Which of a sheet's rows is the header and which are data, and saying which are not."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from itertools import pairwise
 
-from nsdplang.errors.diagnostics import Span
+from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
-from nsdplang.importers.measures import unit_size
-from nsdplang.importers.names import folded, split_heading
-from nsdplang.importers.tables.columns import (
-    DIMENSIONS,
-    FIELDS,
-    HEADER_COLUMNS,
-    REQUIRED,
-    Column,
-    Header,
-    Vocabulary,
-)
+from nsdplang.importers.names import is_called, tidy
+from nsdplang.importers.options import Options, choosing, to_add
+from nsdplang.importers.tables.columns import FIELDS, REQUIRED, Header, Vocabulary, is_total
+from nsdplang.importers.tables.matrix import header_or_matrix
 from nsdplang.importers.tables.sheet import Row, Sheet
-from nsdplang.spec import NodeKind
-
-KINDS: Mapping[str, NodeKind] = {"access": "access", "core": "core", "app": "app", "application": "app"}
 
 _RULES = ("#", "```", "---")
-_TOTALS = re.compile(r"(?:grand)?totals?|sum|summe|gesamt|totaal|totale|somme")
+_MOST_HEADINGS = 12
 
 
 def locate_header(sheet: Sheet, vocabulary: Vocabulary, file: str, findings: Findings) -> Header:
-    header = vocabulary.find_header(sheet.rows)
+    header, options = header_or_matrix(sheet.rows, vocabulary), vocabulary.options
     if header is None:
-        raise findings.fatal("E544", "the table is empty", Span(file, 1))
+        raise findings.fatal(
+            "E544", f"the {f'sheet {quoted(sheet.name)}' if sheet.name else 'table'} is empty", Span(file, 1)
+        )
+    headings, span = [cell for cell in header.row.cells if cell], sheet.span(header.row, 0)
+    found = f"row {header.row.number} has {some_of(headings, _MOST_HEADINGS)}"
+    for name in (*options.column.values(), *options.where):
+        if not any(is_called(heading, name) for heading in headings):
+            message = f"the table has no column {quoted(name)}; {found}"
+            raise findings.fatal("E526", message, span, did_you_mean(name, headings))
     if header.missing:
-        headings = (FIELDS[vocabulary.what][field].split()[:2] for field in header.missing)
-        needs = " and ".join(f"a column '{first}' (or '{second}')" for first, second in headings)
-        found = some_of([cell for cell in header.row.cells if cell])
-        message = f"a table of {vocabulary.what} needs {needs}; row {header.row.number} has {found}"
-        raise findings.fatal("E544", message, sheet.span(header.row, 0))
+        usual = (FIELDS[vocabulary.what][field].split()[:2] for field in header.missing)
+        needs = " and ".join(f"a column '{first}' (or '{second}')" for first, second in usual)
+        hint = to_add(", ".join(choosing(field, "HEADING") for field in header.missing))
+        if vocabulary.what == "demands":
+            hint += "; a matrix needs the nodes' names along its top and its side"
+        raise findings.fatal("E544", f"a table of {vocabulary.what} needs {needs}; {found}", span, hint)
     return _with_row_of_units(sheet, header, REQUIRED[vocabulary.what])
+
+
+def chosen_rows(sheet: Sheet, header: Header, rows: list[Row], options: Options, findings: Findings) -> list[Row]:
+    """The rows that every `where` keeps."""
+    for name, wanted in options.where.items():
+        index = next(index for index, heading in enumerate(header.row.cells) if heading and is_called(heading, name))
+        cells, patterns = dict.fromkeys(row.cell(index) for row in rows), [tidy(text).casefold() for text in wanted]
+        kept = {cell for cell in cells for p in patterns if cell.casefold() == p or fnmatchcase(cell.casefold(), p)}
+        if rows and not kept:
+            message = f"no row has {some_of(wanted)} under {quoted(name)}; there are {some_of(list(cells))}"
+            raise findings.fatal("E526", message, sheet.span(header.row, index))
+        rows = [row for row in rows if row.cell(index) in kept]
+    return rows
 
 
 def _with_row_of_units(sheet: Sheet, header: Header, required: Sequence[str]) -> Header:
@@ -49,26 +60,9 @@ def _with_row_of_units(sheet: Sheet, header: Header, required: Sequence[str]) ->
         if not is_data and not any(char.isdigit() for cell in row.cells for char in cell):
             # A unit in the heading itself counts for more.
             columns = [replace(column, unit=column.unit or unit) for column, unit in units]
-            if any(unit.strip("-") for column, unit in units if column.dimension or "." in column.field):
+            if any(unit.strip("-") for column, unit in units if column.is_amount):
                 return replace(header, position=header.position + 1, columns=columns)
     return header
-
-
-def data_columns(
-    sheet: Sheet, header: Header, rows: Sequence[Row], vocabulary: Vocabulary, findings: Findings
-) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for column in header.columns:
-        # A column called Type or Role holds kinds only if it ever names one; it may say rooftop or mast.
-        is_loose = column.field == "kind" and "kind" not in column.word
-        if is_loose and not any(folded(row.cell(column.index)) in KINDS for row in rows):
-            continue
-        first = columns.setdefault(column.field, column)
-        if first is not column and first.word == column.word:
-            message = f"{sheet.place(header.row, column.index)}: an earlier column has the same meaning"
-            findings.error("E545", message, sheet.span(header.row, column.index), "rename one of them")
-    _report_unused(sheet, header, columns, vocabulary, findings)
-    return columns
 
 
 def data_rows(sheet: Sheet, header: Header, findings: Findings) -> list[Row]:
@@ -81,7 +75,7 @@ def data_rows(sheet: Sheet, header: Header, findings: Findings) -> list[Row]:
         # Rows that merely lack their other cells follow the table without a blank row.
         while end < len(body) and body[end].number == (body[end - 1] if end else header.row).number + 1:
             end += 1
-    if end > 1 and _TOTALS.fullmatch(folded(next(filter(None, body[end - 1].cells)))):
+    if end > 1 and is_total(next(filter(None, body[end - 1].cells))):
         end -= 1
     if end < len(body):
         message = f"skipped {counted(len(body) - end, 'row')} at the end, as a total or a footnote"
@@ -117,31 +111,3 @@ def _check_widths(sheet: Sheet, header: Header, rows: Sequence[Row], findings: F
 
 def _splits_a_number(row: Row, sheet: Sheet) -> bool:
     return sheet.delimiter == "," and any(one.isdigit() and two[:1].isdigit() for one, two in pairwise(row.cells))
-
-
-def _report_unused(
-    sheet: Sheet, header: Header, columns: Mapping[str, Column], vocabulary: Vocabulary, findings: Findings
-) -> None:
-    used = {column.index for column in columns.values()}
-    absent = {word: field for word, (field, rank) in vocabulary.words.items() if field not in columns and not rank}
-    ignored = []
-    for index, heading in enumerate(header.row.cells):
-        if heading and index not in used:
-            if index < HEADER_COLUMNS and (hint := _resemblance(heading, absent)):
-                findings.remark("W554", f"ignored the column {quoted(heading)}", sheet.span(header.row, index), hint)
-            else:
-                ignored.append(index)
-    if ignored:
-        headings = some_of([header.row.cells[index] for index in ignored])
-        message = f"ignored {counted(len(ignored), 'column')}: {headings}"
-        findings.remark("N555", message, sheet.span(header.row, ignored[0]))
-
-
-def _resemblance(heading: str, absent: Mapping[str, str]) -> str | None:
-    """A hint, if the heading is spelt like a field that the table lacks, or has that field's unit."""
-    ways = split_heading(heading)
-    for word, field in absent.items():
-        if field in DIMENSIONS and any(len(unit) > 1 and unit_size(unit, DIMENSIONS[field]) for _, unit in ways):
-            return f"to use it, name it '{word}'"
-    close = get_close_matches(folded(re.split(r"[(\[]", heading[:100])[0]), absent, n=1, cutoff=0.75)
-    return f"did you mean '{close[0]}'?" if close else None

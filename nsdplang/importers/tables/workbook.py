@@ -13,7 +13,7 @@ from typing import Any
 
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Span, did_you_mean
-from nsdplang.importers.findings import Findings, quoted, some_of
+from nsdplang.importers.findings import CellSpan, Findings, quoted, some_of
 from nsdplang.importers.names import folded, tidy
 from nsdplang.importers.tables.columns import HEADER_ROWS
 from nsdplang.importers.tables.sheet import Number, Row, Sheet, Unsaved, excess
@@ -23,6 +23,8 @@ MAX_PARTS = 2000
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 def read_workbook(
@@ -41,7 +43,7 @@ def read_workbook(
     with _as_diagnostics(start, findings):
         book = _Book(data, start, findings)
         name = book.choose(wanted, what, has_header)
-        return Sheet(book.rows(name), lambda row, column: Span(file, row.line, column + 1), name=name)
+        return Sheet(book.rows(name), lambda row, column: CellSpan(file, row.line, column + 1, sheet=name), name=name)
 
 
 @contextmanager
@@ -64,6 +66,9 @@ class _Book:
         self._check_archive()
         self._sheets = {sheet.title: sheet for sheet in self._open(data_only=True).worksheets}
         self._cells = 0
+        # A program that cannot calculate stores 0 for each formula, and asks the next reader to do it.
+        books = (name for name in self._archive.namelist() if name.endswith("workbook.xml"))
+        self._placeholders = (None, 0) if any(_RECALCULATE.search(self._archive.read(b)) for b in books) else (None,)
 
     def choose(self, wanted: str | None, what: str, has_header: Callable[[Sequence[Row]], bool]) -> str:
         if wanted is not None and wanted in self._sheets:
@@ -118,7 +123,8 @@ class _Book:
             texts = [_text(cell.value) for cell in cells]
             for column, written in enumerate(next(formula_rows) if formula_rows else ()):
                 # A formula whose result is empty text is typed "str".
-                if written.data_type == "f" and cells[column].value is None and cells[column].data_type != "str":
+                saved = cells[column]
+                if written.data_type == "f" and saved.value in self._placeholders and saved.data_type != "str":
                     texts[column] = Unsaved("=")
             if any(texts):
                 yield Row(number, number, texts)
@@ -150,4 +156,5 @@ def _text(value: object) -> str:
         return Number(f"{value:.15g}")  # the digits that Excel keeps
     if isinstance(value, int) and not isinstance(value, bool):
         return Number(value)
-    return "" if value is None else tidy(str(value))
+    text = "" if value is None else str(value)
+    return tidy(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text) if "_x" in text else text)

@@ -1,49 +1,19 @@
-"""What every topology format comes down to: nodes and edges, with those attributes that mean something."""
+"""What every topology format comes down to: nodes, edges and demands, with attributes as the file names them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import Findings
-from nsdplang.importers.measures import Dimension, unit_size
-from nsdplang.importers.names import split_heading
+from nsdplang.importers.records import NodeRecord
+from nsdplang.spec import Module
 
 MAX_DEPTH = 100
-MAX_ITEMS = 5_000_000  # XML elements, GML keys, JSON lists and objects, SNDlib words
+MAX_ITEMS = 5_000_000  # XML elements, GML keys, JSON lists and objects, words
 
-DIMENSIONS: Mapping[str, Dimension] = {"bandwidth": "rate", "delay": "time", "length": "length"}
-
-_ROLES = {
-    key: role
-    for role, keys in {
-        "label": "label",
-        "name": "name",
-        "kind": "kind",
-        "cpu": "cpu",
-        "longitude": "longitude lon lng long",
-        "latitude": "latitude lat",
-        "pos": "pos",
-        "bandwidth": "bandwidth capacity speed bw",
-        "delay": "delay latency",
-        "length": "length dist distance",
-        "raw_speed": "linkspeedraw",
-        "speed": "linkspeed",
-        "speed_unit": "linkspeedunits",
-        "link_label": "linklabel",
-    }.items()
-    for key in keys.split()
-}
-
-
-class Value(NamedTuple):
-    text: str
-    unit: str = ""  # from the attribute's name, as in delay_ms
-
-
-Attributes = dict[str, Value]
+Attributes = Mapping[str, str]
 
 
 class GraphNode(NamedTuple):
@@ -62,20 +32,14 @@ class GraphEdge(NamedTuple):
 
 @dataclass
 class Graph:
-    """`pos` is a pair of numbers that may be degrees, unless the file says that they are `planar`."""
+    """`pos` says what the file tells of that attribute: longitude and latitude, a drawing's, or nothing."""
 
     nodes: list[GraphNode] = field(default_factory=list)
     edges: list[GraphEdge] = field(default_factory=list)
-    planar: bool = False
-
-
-def attributes_of(pairs: Iterable[tuple[str, str]]) -> Attributes:
-    """The attributes that have a role, by role. Of two with the same role, the first counts."""
-    attributes: Attributes = {}
-    for key, text in pairs:
-        if (meaning := _meaning(key)) and text.strip():
-            attributes.setdefault(meaning[0], Value(text.strip(), meaning[1]))
-    return attributes
+    demands: list[GraphEdge] = field(default_factory=list)
+    pos: Literal["degrees", "planar"] | None = None
+    modules: Sequence[Module] = ()
+    outside: dict[str, NodeRecord] = field(default_factory=dict)  # nodes of other files that ends refer to, by id
 
 
 def check_limits(depth: int, items: int) -> str | None:
@@ -86,12 +50,3 @@ def check_limits(depth: int, items: int) -> str | None:
 
 def malformed(findings: Findings, form: str, problem: str, span: Span) -> SpecError:
     return findings.fatal("E521", f"this is not well-formed {form}: {problem}", span)
-
-
-@lru_cache(maxsize=1024)
-def _meaning(key: str) -> tuple[str, str] | None:
-    for name, unit in split_heading(key):
-        role = _ROLES.get(name)
-        if role and (not unit or (role in DIMENSIONS and unit_size(unit, DIMENSIONS[role]))):
-            return role, unit
-    return None

@@ -1,163 +1,204 @@
 """A topology's edges as records, with the speeds and delays that the file gives or implies."""
 
 import math
-import re
-from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
+from typing import Any
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import Findings, counted, quoted
-from nsdplang.importers.measures import (
-    SECONDS_PER_KM,
-    Dimension,
-    delay_between,
-    great_circle_km,
-    is_on_earth,
-    split_quantity,
-    unit_size,
-)
-from nsdplang.importers.names import tidy
+from nsdplang.importers.measures import DIMENSIONS, SECONDS_PER_KM, delay_between, great_circle_km, is_on_earth
+from nsdplang.importers.names import NO_LIMIT, TRUTHS, names_in, tidy
 from nsdplang.importers.numbers import exact
-from nsdplang.importers.records import LinkRecord, NodeRecord
-from nsdplang.importers.topologies.graph import DIMENSIONS, Attributes, Graph, GraphEdge, Value
-from nsdplang.importers.topologies.graph_nodes import point_of
+from nsdplang.importers.options import Options, choosing, ignoring, to_add
+from nsdplang.importers.records import LinkRecord, NodeRecord, Point
+from nsdplang.importers.speeds import agree, mentions_speed, named_measure, named_speed
+from nsdplang.importers.topologies.graph import Graph, GraphEdge
+from nsdplang.importers.topologies.quantities import invalid, plain_number, quantity
+from nsdplang.importers.topologies.roles import Given, Roles, Value
 
-# A label counts only if it is one speed with at most plain words around it: not "< 2.5 Gbps" or "2x10G".
-_LABEL = re.compile(
-    r"(?:[a-z][a-z(),-]* )*"
-    r"(?:(\d+(?:\.\d+)?) ?([kmgt](?:bps|b/s|bit/s))|(oc|stm)[- ]?(\d{1,3})c?)"
-    r"(?: [a-z]+)*",
-    re.IGNORECASE,
-)
-_VAGUE = re.compile(r"\b(?:to|or|less|more|under|over|below|above|least|multiple|n|x|future|planned)\b", re.IGNORECASE)
-_CARRIERS = {"oc": 51_840_000, "stm": 155_520_000}  # the line rates of OC-1 and STM-1
-
-_REMARKS = {
-    "loop": ("N531", "dropped {} from a node to itself"),
-    "zero": ("N532", "the capacity of {} is 0, which is read as not given"),
-    "label": ("N534", "took the speed of {} from the label"),
-    "length": ("N534", "derived the delay of {} from length in km, at 5 us/km"),
-    "position": ("N534", "derived the delay of {} from coordinates, at 5 us/km"),
-    "bare bandwidth": ("W537", "ignored the bandwidth of {}: it needs a unit, as in bandwidth_mbps"),
-    "bare delay": ("W537", "ignored the delay of {}: it needs a unit, as in delay_ms"),
+# The code, the message, the hint, and the field that was not read. `key` and `text` are those of the first case.
+_REMARKS: Mapping[str, tuple[str, str, str | None, str | None]] = {
+    "loop": ("N531", "dropped {links} from a node to itself", None, None),
+    "zero": ("N532", "the capacity of {links} is 0, which is read as not given", None, "bandwidth"),
+    "label": ("N534", "took the speed of {links} from the label", None, None),
+    "length": ("N534", "derived the delay of {links} from length, at 5 us/km", None, None),
+    "bare length": ("N534", "derived the delay of {links} from length in km, at 5 us/km", None, None),
+    "position": ("N534", "derived the delay of {links} from coordinates, at 5 us/km", None, None),
+    "vague": ("N572", "the label of {links} states no single speed, such as {text}", None, "bandwidth"),
+    "bare bandwidth": ("W537", "ignored {key} of {links}: it has no unit", "unit.bandwidth = Mbps", "bandwidth"),
+    "bare delay": ("W537", "ignored {key} of {links}: it has no unit", "unit.delay = ms", "delay"),
 }
 
 
-def link_records(graph: Graph, nodes: Mapping[str, NodeRecord], findings: Findings) -> tuple[LinkRecord, ...]:
-    reader = _Links(nodes, findings)
-    links = tuple(link for edge in graph.edges if (link := reader.link(edge)))
-    for event, spans in reader.events.items():
-        code, message = _REMARKS[event]
-        findings.remark(code, message.format(counted(len(spans), "link")), spans[0])
-    if "length" in reader.events and _measures_a_drawing(graph):
+def link_records(
+    graph: Graph,
+    nodes: Mapping[str, NodeRecord],
+    points: Mapping[str, Point],
+    roles: Roles,
+    options: Options,
+    findings: Findings,
+) -> tuple[LinkRecord, ...]:
+    """`points` are the nodes' coordinates, be they degrees or not."""
+    reader = _Links(nodes, options, findings)
+    links = tuple(link for edge in graph.edges if (link := reader.link(edge, roles.of(edge))))
+    reader.report()
+    if "bare length" in reader.events and _measures_a_drawing(graph, points, roles):
         message = "these lengths were computed from a drawing's pixels as if they were degrees"
-        findings.remark("W538", message, reader.events["length"][0], "the delays are not realistic")
+        _, span, value = reader.events["bare length"]
+        findings.remark("W538", message, span, to_add(f"{ignoring(value.key)}, delay = 1 ms (or a better one)"))
     return links
 
 
-class _Links:
-    def __init__(self, nodes: Mapping[str, NodeRecord], findings: Findings) -> None:
-        self._nodes, self._findings = nodes, findings
-        self.events: dict[str, list[Span]] = defaultdict(list)
+def end_of(edge: GraphEdge, key: str | None, nodes: Mapping[str, NodeRecord], findings: Findings) -> NodeRecord | None:
+    node = None if key is None else nodes.get(key) or nodes.get(tidy(key))
+    if node is None:
+        side = "source" if edge.source is None else "target"
+        findings.error("E524", f"this has no {side}" if key is None else f"no node has the id {quoted(key)}", edge.span)
+    return node
 
-    def link(self, edge: GraphEdge) -> LinkRecord | None:
-        source, target = self._end(edge, "source", edge.source), self._end(edge, "target", edge.target)
+
+_NO_VALUE = Value("", "", "")
+
+
+class _Links:
+    def __init__(self, nodes: Mapping[str, NodeRecord], options: Options, findings: Findings) -> None:
+        self._nodes, self._options, self._findings = nodes, options, findings
+        self.events: dict[str, tuple[int, Span, Value]] = {}  # how often, and the first case
+        self._rivals: dict[tuple[str, str, str], tuple[Span, Value, Value]] = {}
+
+    def link(self, edge: GraphEdge, given: Given) -> LinkRecord | None:
+        nodes, findings = self._nodes, self._findings
+        source, target = end_of(edge, edge.source, nodes, findings), end_of(edge, edge.target, nodes, findings)
         if source is None or target is None:
             return None
         if source is target:
-            self.events["loop"].append(edge.span)
+            self._note("loop", edge)
             return None
-        delay = self._delay(edge, source, target)
-        return LinkRecord(source.name, target.name, edge.directed, self._bandwidth(edge), delay, edge.span)
+        others = self._others(edge, given)
+        bandwidth = None if "bandwidth" in others else self._bandwidth(edge, given, "modules" in others)
+        delay, km = self._delay(edge, given)
+        if delay is None and source.position and target.position:
+            self._note("position", edge)
+            delay = delay_between(source.position, target.position)
+        return LinkRecord(source.name, target.name, edge.directed, bandwidth, delay, edge.span, others or None, km)
 
-    def _end(self, edge: GraphEdge, side: str, key: str | None) -> NodeRecord | None:
-        node = None if key is None else self._nodes.get(tidy(key))
-        if node is None:
-            message = f"this link has no {side}" if key is None else f"no node has the id {quoted(key)}"
-            self._findings.error("E524", message, edge.span)
-        return node
+    def report(self) -> None:
+        for event, (count, span, value) in self.events.items():
+            code, message, setting, doubt = _REMARKS[event]
+            message = message.format(links=counted(count, "link"), key=quoted(value.key), text=quoted(value.text))
+            hint = setting and to_add(f"{setting} (or its true unit)", ignoring(value.key))
+            self._findings.remark(code, message, span, hint, doubt)
+        for (field, _, _), (span, read, other) in self._rivals.items():
+            message = (
+                f"{quoted(read.key)} and {quoted(other.key)} disagree on the {field}: "
+                f"{quoted(read.text)} is read, and not {quoted(other.text)}"
+            )
+            self._findings.remark("W560", message, span, to_add(choosing(field, other.key), ignoring(other.key)))
 
-    def _bandwidth(self, edge: GraphEdge) -> Fraction | None:
-        given = edge.attributes
-        rate = _zoo_speed(given)
-        if rate is None:
-            rate = self._quantity(edge, "bandwidth", given.get("bandwidth"))
-        if rate == 0:
-            self.events["zero"].append(edge.span)
-        elif rate is None and "link_label" in given and (rate := _labelled_speed(given["link_label"].text)):
-            self.events["label"].append(edge.span)
-        return rate or None
+    def _note(self, event: str, edge: GraphEdge, value: Value = _NO_VALUE) -> None:
+        count, span, first = self.events.get(event) or (0, edge.span, value)
+        self.events[event] = count + 1, span, first
 
-    def _delay(self, edge: GraphEdge, source: NodeRecord, target: NodeRecord) -> Fraction | None:
-        if (delay := self._quantity(edge, "delay", edge.attributes.get("delay"))) is not None:
-            return delay
-        if (km := self._quantity(edge, "length", edge.attributes.get("length"))) is not None:
-            self.events["length"].append(edge.span)
-            return (km if km.denominator <= 1000 else round(km, 3)) * SECONDS_PER_KM
-        if source.position and target.position:
-            self.events["position"].append(edge.span)
-            return delay_between(source.position, target.position)
-        return None
+    def _others(self, edge: GraphEdge, given: Given) -> dict[str, Any]:
+        others: dict[str, Any] = {}
+        for role, (value, *_) in given.items():
+            if role == "bandwidth" and value.text.lower() in NO_LIMIT:
+                others[role] = None
+            elif role in ("modules", "risks"):
+                others[role] = names_in(value.text)
+            elif role == "price_per_gbps":
+                others[role] = plain_number(value, edge.span, self._findings)
+            elif role == "safe":
+                others[role] = TRUTHS.get(value.text.lower())
+                if others[role] is None:
+                    self._findings.error("E525", f"safe must be true or false, not {quoted(value.text)}", edge.span)
+        return others
 
-    def _quantity(self, edge: GraphEdge, role: str, value: Value | None) -> Fraction | None:
-        if value is None:
+    def _bandwidth(self, edge: GraphEdge, given: Given, has_modules: bool) -> Fraction | None:
+        stated, bare = self._zoo_speeds(given) if "raw_speed" in given or "speed" in given else ([], [])
+        self._measure(edge, "bandwidth", given, stated, bare)
+        direct = len(stated)
+        labels = [value for role in ("link_label", "caption") for value in given.get(role, ())]
+        for value in labels:
+            if speed := named_speed(value.text, "link_label" not in given or value not in given["link_label"]):
+                stated.append((speed, value))
+        if bare and not direct:
+            self._note("bare bandwidth", edge, bare[0])
+        if not stated:
+            if vague := next((value for value in labels if mentions_speed(value.text)), None):
+                self._note("vague", edge, vague)
             return None
-        amount, size, has_unit = _read(value, DIMENSIONS[role])
-        if amount is None or amount < 0 or (has_unit and size is None):
-            text = quoted(f"{value.text} {value.unit}".strip())
-            self._findings.error("E525", f"{text} is not a {DIMENSIONS[role]} that is 0 or more", edge.span)
-        elif size is not None:
-            return amount * size
-        elif role == "length" or not amount:
-            return amount
-        else:
-            self.events[f"bare {role}"].append(edge.span)
-        return None
+        if not direct:
+            self._note("label", edge)
+        rate = self._first("bandwidth", edge, stated)
+        if not rate and not (has_modules or self._options.has_modules or self._options.buy is not None):
+            self._note("zero", edge)
+            return None
+        return rate
+
+    def _zoo_speeds(self, given: Given) -> tuple[list[tuple[Fraction, Value]], list[Value]]:
+        """The Topology Zoo took these from maps' legends, so one that is no number is not a fault."""
+        unit = given["speed_unit"][0].text if "speed_unit" in given else self._options.unit.get("bandwidth", "")
+        bare = []
+        for role, own in (("raw_speed", "bps"), ("speed", unit)):
+            for value in given.get(role, ()):
+                rate, has_unit = quantity(value.text, own, "rate")
+                if rate is not None and has_unit:
+                    return [(rate, value)], []
+                bare += [value] * (rate is not None)
+        return [], bare
+
+    def _delay(self, edge: GraphEdge, given: Given) -> tuple[Fraction | None, Fraction | None]:
+        """With the length that it comes from."""
+        caption = given["caption"][0] if "caption" in given else None
+        for field in ("delay", "length"):
+            stated: list[tuple[Fraction, Value]] = []
+            bare: list[Value] = []
+            self._measure(edge, field, given, stated, bare)
+            if caption and (amount := named_measure(caption.text, DIMENSIONS[field])) is not None:
+                stated.append((amount, caption))
+            if field == "delay" and stated:
+                return self._first(field, edge, stated), None
+            if field == "delay" and bare:
+                self._note("bare delay", edge, bare[0])
+        if not stated and not bare:
+            return None, None
+        self._note("length" if stated else "bare length", edge, _NO_VALUE if stated else bare[0])
+        km = self._first("length", edge, stated or [(exact(value.text) or Fraction(0), value) for value in bare])
+        return (km if km.denominator <= 1000 else round(km, 3)) * SECONDS_PER_KM, km
+
+    def _measure(
+        self, edge: GraphEdge, field: str, given: Given, stated: list[tuple[Fraction, Value]], bare: list[Value]
+    ) -> None:
+        """Sorts the field's attributes into those with a unit and those without."""
+        for value in given.get(field, ()):
+            amount, has_unit = quantity(value.text, value.unit, DIMENSIONS[field])
+            if amount is None:
+                if not stated:
+                    invalid(value, DIMENSIONS[field], edge.span, self._findings)
+            elif has_unit:
+                stated.append((amount, value))
+            else:
+                bare.append(value)
+
+    def _first(self, field: str, edge: GraphEdge, stated: list[tuple[Fraction, Value]]) -> Fraction:
+        amount, read = stated[0]
+        for rival, value in stated[1:]:
+            if not agree(amount, rival):
+                self._rivals.setdefault((field, read.key, value.key), (edge.span, read, value))
+        return amount
 
 
-@lru_cache(maxsize=1024)
-def _read(value: Value, dimension: Dimension) -> tuple[Fraction | None, Fraction | None, bool]:
-    number, unit = split_quantity(tidy(value.text))
-    unit = unit or value.unit
-    return exact(number), unit_size(unit, dimension) if unit else None, bool(unit)
-
-
-def _zoo_speed(given: Attributes) -> Fraction | None:
-    """The Topology Zoo took these from maps' legends, so one that is no number is not a fault."""
-    rate = _rate(given["raw_speed"].text, "bps") if "raw_speed" in given else None
-    if rate is None and "speed" in given:
-        return _rate(given["speed"].text, given["speed_unit"].text if "speed_unit" in given else "")
-    return rate
-
-
-@lru_cache(maxsize=1024)
-def _rate(text: str, unit: str) -> Fraction | None:
-    amount, size, _ = _read(Value(text, unit), "rate")
-    return amount * size if amount is not None and amount >= 0 and size else None
-
-
-@lru_cache(maxsize=1024)
-def _labelled_speed(label: str) -> Fraction | None:
-    match = None if len(label) > 100 or _VAGUE.search(label) else _LABEL.fullmatch(tidy(label))
-    if not match:
-        return None
-    if match[3]:
-        return Fraction(_CARRIERS[match[3].casefold()] * int(match[4]))
-    return _rate(match[1], match[2])
-
-
-def _measures_a_drawing(graph: Graph) -> bool:
+def _measures_a_drawing(graph: Graph, points: Mapping[str, Point], roles: Roles) -> bool:
     """TopoHub's copies of the SNDlib networks that have only pixel coordinates do."""
-    points = {node.id: point for node in graph.nodes if (point := point_of(node))}
     return not all(is_on_earth(*point) for point in points.values()) and all(
         edge.source in points
         and edge.target in points
-        and "length" in edge.attributes
+        and (lengths := roles.of(edge).get("length"))
         and math.isclose(
-            exact(edge.attributes["length"].text) or 0,
-            great_circle_km(points[edge.source], points[edge.target]),
+            exact(lengths[0].text) or 0,
+            great_circle_km(points[edge.source or ""], points[edge.target or ""]),
             rel_tol=0.01,
         )
         for edge in graph.edges

@@ -1,80 +1,74 @@
-"""A topology's nodes as records: unique names, and positions where they are degrees."""
+"""A topology's nodes as records: unique names, kinds and resources."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import cast, get_args
 
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
-from nsdplang.importers.measures import is_on_earth
-from nsdplang.importers.names import tidy
-from nsdplang.importers.numbers import exact
-from nsdplang.importers.records import NodeRecord
+from nsdplang.importers.names import names_in, tidy
+from nsdplang.importers.options import Options, ignoring, to_add
+from nsdplang.importers.records import NodeRecord, Point
 from nsdplang.importers.topologies.graph import Graph, GraphNode
+from nsdplang.importers.topologies.positions import point_of, positions_of
+from nsdplang.importers.topologies.quantities import plain_number
+from nsdplang.importers.topologies.roles import Given, Roles
 from nsdplang.spec import NodeKind
-
-Point = tuple[float, float]
 
 # The Topology Zoo labels its junctions "None".
 _NO_LABELS = ("", "None", "?")
+_KINDS = get_args(NodeKind)
 
 
-def node_records(graph: Graph, findings: Findings) -> dict[str, NodeRecord]:
-    """By the ids that edges refer to."""
+def node_records(
+    graph: Graph, roles: Roles, options: Options, findings: Findings
+) -> tuple[dict[str, NodeRecord], dict[str, Point]]:
+    """The records, and the coordinates as the file gives them, by the ids that edges refer to."""
     nodes: dict[str, GraphNode] = {}
     for node in graph.nodes:
-        if not tidy(node.id or ""):
+        if not (key := tidy(node.id or "")):
             findings.error("E523", "this node has no id", node.span)
-        elif nodes.setdefault(tidy(node.id or ""), node) is not node:
+        elif nodes.setdefault(key, node) is not node:
             findings.error("E523", f"an earlier node has the id {quoted(node.id or '')}", node.span)
-    unique = list(nodes.values())
-    rows = zip(nodes.items(), _names(unique, findings), _positions(unique, graph.planar, findings), strict=True)
-    return {key: _record(node, name, position, findings) for (key, node), name, position in rows}
+    described = [(node, given := roles.of(node), point_of(given) if given else None) for node in nodes.values()]
+    names = _names(nodes, [_label(given) if given else "" for _, given, _ in described], findings)
+    rows = zip(nodes, described, names, positions_of(described, graph.pos, options, findings), strict=True)
+    records = {key: _record(node, given, name, place, findings) for key, (node, given, _), name, place in rows}
+    odd = [
+        (node, given["kind"][0])
+        for (node, given, _), own in zip(described, records.values(), strict=True)
+        if "kind" in given and not own.kind
+    ]
+    if odd:
+        node, value = odd[0]
+        message = f"ignored the kind of {counted(len(odd), 'node')}: {quoted(value.text)} is not access, core or app"
+        findings.remark("W554", message, node.span, f"set kinds with update, and {to_add(ignoring(value.key))}")
+    return records, {key: point for key, (_, _, point) in zip(nodes, described, strict=True) if point}
 
 
-def point_of(node: GraphNode) -> Point | None:
-    """The pair of numbers that the file gives for a node, be they degrees or not."""
-    try:
-        east, north = (float(text) for text in _coordinates(node))
-    except ValueError:
-        return None
-    return (east, north) if abs(east) + abs(north) < 1e18 else None
+def _record(node: GraphNode, given: Given, name: str, position: Point | None, findings: Findings) -> NodeRecord:
+    record = NodeRecord(name, None, {}, position, node.span)
+    for role, (value, *_) in given.items():
+        if role == "kind" and value.text.lower() in _KINDS:
+            record.kind = cast(NodeKind, value.text.lower())
+        elif role == "modules":
+            record.modules = names_in(value.text)
+        elif ("." in role or role == "fixed_cost") and (amount := plain_number(value, node.span, findings)) is not None:
+            record.attributes[role.removeprefix("amount.")] = amount
+    return record
 
 
-def _coordinates(node: GraphNode) -> list[str]:
-    given = [node.attributes[axis].text for axis in ("longitude", "latitude") if axis in node.attributes]
-    if given or "pos" not in node.attributes:
-        return given
-    return node.attributes["pos"].text.strip("()[]").replace(",", " ").split()
-
-
-def _record(node: GraphNode, name: str, position: Point | None, findings: Findings) -> NodeRecord:
-    kind = node.attributes["kind"].text.lower() if "kind" in node.attributes else None
-    attributes = {}
-    if "cpu" in node.attributes:
-        cpu = exact(node.attributes["cpu"].text)
-        if cpu is None or cpu < 0:
-            message = f"cpu must be a number that is 0 or more, not {quoted(node.attributes['cpu'].text)}"
-            findings.error("E525", message, node.span)
-        else:
-            attributes["cpu"] = cpu
-    known = cast(NodeKind, kind) if kind in get_args(NodeKind) else None
-    return NodeRecord(name, known, attributes, position, node.span)
-
-
-def _label(node: GraphNode) -> str:
-    texts = (tidy(node.attributes[role].text) for role in ("label", "name") if role in node.attributes)
+def _label(given: Given) -> str:
+    texts = (tidy(value.text) for value in given.get("name", ()))
     return next((text for text in texts if text not in _NO_LABELS), "")
 
 
-def _names(nodes: Sequence[GraphNode], findings: Findings) -> list[str]:
-    labels = [_label(node) for node in nodes]
+def _names(nodes: Mapping[str, GraphNode], labels: Sequence[str], findings: Findings) -> list[str]:
     has_labels = any(labels)
     taken = set(filter(None, labels))
     unclaimed = taken.copy()
     copies: Counter[str] = Counter()
     names, changed = [], []
-    for node, label in zip(nodes, labels, strict=True):
-        own_id = tidy(node.id or "")
+    for (own_id, node), label in zip(nodes.items(), labels, strict=True):
         name = stem = label or (f"n{own_id}" if has_labels and own_id.isdigit() else own_id)
         if label in unclaimed:
             unclaimed.remove(label)
@@ -91,21 +85,3 @@ def _names(nodes: Sequence[GraphNode], findings: Findings) -> list[str]:
         message = f"named {counted(len(changed), 'node')} with a missing or repeated label: {new_names}"
         findings.remark("N530", message, changed[0][1])
     return names
-
-
-def _positions(nodes: Sequence[GraphNode], planar: bool, findings: Findings) -> list[Point | None]:
-    points = [point_of(node) for node in nodes]
-    pairs = [
-        (point, node) for point, node in zip(points, nodes, strict=True) if point and "longitude" not in node.attributes
-    ]
-    # A bare pair does not say what it is. One that is off the globe shows that all are of a drawing.
-    is_filler = len(pairs) > 1 and all(point == (0, 0) for point, _ in pairs)
-    if pairs and (planar or is_filler or not all(is_on_earth(*point) for point, _ in pairs)):
-        findings.remark("N533", "the coordinates are not longitudes and latitudes, and are not used", pairs[0][1].span)
-        return [None] * len(nodes)
-    positions = [point if point and is_on_earth(*point) else None for point in points]
-    bad = [node for node, position in zip(nodes, positions, strict=True) if not position and _coordinates(node)]
-    if bad:
-        message = f"ignored the coordinates of {counted(len(bad), 'node')}: they are no place on Earth"
-        findings.remark("W536", message, bad[0].span)
-    return positions

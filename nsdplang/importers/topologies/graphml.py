@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from nsdplang.files.reading import Source
 from nsdplang.importers.findings import Findings
-from nsdplang.importers.topologies.graph import Attributes, Graph, GraphEdge, GraphNode, attributes_of
+from nsdplang.importers.topologies.graph import Attributes, Graph, GraphEdge, GraphNode
 from nsdplang.importers.topologies.xml_tree import Element
+from nsdplang.importers.topologies.yed import as_drawn, drop_frames
 
 _DIRECTED = {"directed": True, "true": True, "1": True, "undirected": False, "false": False, "0": False}
 
@@ -18,18 +19,25 @@ def read_graphml(root: Element, source: Source, findings: Findings) -> Graph:
     keys = root.all("key")
     names = {key.attributes.get("id", ""): _name(key) for key in keys}
     defaults = {tag: _defaults(keys, tag) for tag in ("node", "edge")}
-    graph = Graph()
+    graph, groups = Graph(), set()
     for element, edge_default in _members(tops[0]):
         given, span = element.attributes, element.span(source)
         if element.tag == "hyperedge":
             findings.error("E522", "a hyperedge cannot be a link, which has two ends", span)
             continue
-        attributes = defaults[element.tag] | attributes_of(_data(element, names))
+        drawing = [part for item in element.all("data") if item.children for part in item.descendants()]
+        attributes = {**defaults[element.tag], **_data(element, names, drawing)}
         if element.tag == "node":
             graph.nodes.append(GraphNode(given.get("id"), attributes, span))
+            if "yfiles.foldertype" in given:
+                groups.add(given.get("id"))
         else:
             directed = _DIRECTED.get(given.get("directed", edge_default).strip().lower())
-            graph.edges.append(GraphEdge(given.get("source"), given.get("target"), directed, attributes, span))
+            edge = GraphEdge(given.get("source"), given.get("target"), directed, attributes, span)
+            for arrows in [part.attributes for part in drawing if part.tag == "Arrows"][:1]:
+                edge = as_drawn(edge, *(arrows.get(end, "none") != "none" for end in ("source", "target")))
+            graph.edges.append(edge)
+    drop_frames(graph, groups, findings)
     return graph
 
 
@@ -39,7 +47,7 @@ def _name(key: Element) -> str:
 
 def _defaults(keys: list[Element], tag: str) -> Attributes:
     applying = [key for key in keys if key.attributes.get("for", "all") in (tag, "all")]
-    return attributes_of((_name(key), key.text_at("default") or "") for key in applying)
+    return {_name(key): text for key in applying if (text := key.text_at("default"))}
 
 
 def _members(graph: Element) -> Iterator[tuple[Element, str]]:
@@ -50,12 +58,16 @@ def _members(graph: Element) -> Iterator[tuple[Element, str]]:
                 yield from _members(nested)
 
 
-def _data(element: Element, names: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    data = element.all("data")
-    for item in data:
-        key = item.attributes.get("key", "")
-        yield names.get(key, key), item.text
-    # yEd keeps a node's label inside its drawing.
-    for item in data:
-        if item.children:
-            yield from (("label", part.text) for part in item.descendants() if part.tag == "NodeLabel")
+def _data(element: Element, names: Mapping[str, str], drawing: list[Element]) -> Attributes:
+    attributes: dict[str, str] = {}
+    for item in element.all("data"):
+        if text := item.text:
+            key = item.attributes.get("key", "")
+            attributes.setdefault(names.get(key, key), text)
+    # yEd keeps labels inside its drawing. A node's first is its name, and an edge's all count.
+    labels = [text for part in drawing if part.tag in ("NodeLabel", "EdgeLabel") and (text := part.text)]
+    if labels and element.tag == "node":
+        attributes.setdefault("label", labels[0])
+    elif labels:
+        attributes["label"] = ", ".join(dict.fromkeys(filter(None, [attributes.get("label"), *labels])))
+    return attributes

@@ -2,51 +2,146 @@
 
 import os
 import re
+from collections.abc import Mapping, Sequence
 
-from nsdplang.errors.diagnostics import Span
+from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.files.reading import Source, decode, read_bytes
 from nsdplang.files.writing import StrPath
-from nsdplang.importers.findings import Findings
-from nsdplang.importers.records import Imported
+from nsdplang.importers.demand_checks import settled_demands
+from nsdplang.importers.findings import Findings, counted, quoted, some_of
+from nsdplang.importers.link_checks import check_lengths, settle_directions
+from nsdplang.importers.names import is_called
+from nsdplang.importers.options import Options, choosing, in_quotes, to_add
+from nsdplang.importers.records import DemandRecord, Imported, LinkRecord, What
+from nsdplang.importers.topologies.geojson import read_geojson
 from nsdplang.importers.topologies.gml import read_gml
 from nsdplang.importers.topologies.graph import Graph
+from nsdplang.importers.topologies.graph_demands import demand_records
 from nsdplang.importers.topologies.graph_links import link_records
 from nsdplang.importers.topologies.graph_nodes import node_records
 from nsdplang.importers.topologies.graphml import read_graphml
+from nsdplang.importers.topologies.json_document import Document
 from nsdplang.importers.topologies.node_link import read_node_link
+from nsdplang.importers.topologies.repetita import read_repetita
+from nsdplang.importers.topologies.roles import Roles
 from nsdplang.importers.topologies.sndlib import read_sndlib_native, read_sndlib_xml
 from nsdplang.importers.topologies.xml_tree import declared_encoding, parse_xml
 
-_FIRST_WORDS = re.compile(r"(?P<sndlib>^\?SNDlib|^[^\S\n]*NODES\s*\()|(?<!\S)graph\s*\[", re.MULTILINE | re.IGNORECASE)
+_FIRST_WORDS = re.compile(
+    r"(?P<sndlib>^\?SNDlib|^[^\S\n]*(?:NODES|DEMANDS)\s*\()"
+    r"|(?P<repetita>^[^\S\n]*(?:NODES|DEMANDS)[^\S\n]+\d+\s+label\s)|(?<!\S)graph\s*\[",
+    re.MULTILINE | re.IGNORECASE,
+)
+_FORMATS = "GraphML, GML, SNDlib, REPETITA, GeoJSON or node-link JSON"
 
 
-def read_topology(path: StrPath) -> Imported:
-    """The nodes and links of a GraphML, GML, SNDlib or node-link JSON file. Raises SpecError."""
-    file, data = os.fspath(path), read_bytes(path)
-    text, notes = decode(data, file, declared_encoding(data))
-    findings = Findings(notes)
-    graph = _graph(Source(file, text), findings)
-    if not graph.nodes:
-        raise findings.fatal("E522", "the topology has no nodes", Span(file, 1))
-    nodes = node_records(graph, findings)
-    links = link_records(graph, nodes, findings)
+def read_topology(path: StrPath, what: What | None = None, options: Options | None = None) -> Imported:
+    return topology_in(read_bytes(path), os.fspath(path), what, options or Options())
+
+
+def topology_in(data: bytes, file: str, what: What | None, options: Options) -> Imported:
+    """The part of the file that `what` names, or else its nodes and links. Raises SpecError."""
+    text, notes = decode(data, file, options.encoding or declared_encoding(data))
+    findings, start = Findings(notes), Span(file, 1)
+    if options.where or options.sheet is not None:
+        raise findings.fatal("E543", f"{file} is not a table, so it has no sheets and no rows to choose", start)
+    graph = _graph(Source(file, text), what, options, findings)
+    _check_has(graph, what, file, findings)
+    # What concerns only the nodes is for the import that takes them to say.
+    of_nodes = findings if what in (None, "nodes") else Findings()
+    roles = {"nodes": Roles("nodes", options, of_nodes)}
+    roles["nodes"].disown_misfits(graph.nodes)
+    nodes, points = node_records(graph, roles["nodes"], options, of_nodes)
+    roles["nodes"].report_unread(graph.nodes)
+    if of_nodes is not findings:
+        of_nodes.raise_errors()
+    links: Sequence[LinkRecord] = ()
+    demands: list[DemandRecord] = []
+    if what in (None, "links"):
+        roles["links"] = Roles("links", options, findings)
+        roles["links"].disown_misfits(graph.edges)
+        links = link_records(graph, nodes | graph.outside, points, roles["links"], options, findings)
+        roles["links"].report_unread(graph.edges)
+        _direct(links, options, findings)
+        places = {node.name: node.position for node in (*graph.outside.values(), *nodes.values())}
+        check_lengths(links, places, options, findings)
+    elif what == "demands":
+        roles["demands"] = Roles("demands", options, findings)
+        demands += settled_demands(
+            demand_records(graph, nodes | graph.outside, roles["demands"], findings), options, findings
+        )
+        roles["demands"].report_unread(graph.demands)
+    if what is None:
+        _mention_demands(graph, file, options, findings)
+    _check_choices(roles, options, start, findings)
     findings.raise_errors()
-    return Imported(tuple(nodes.values()), links, (), tuple(findings.diagnostics))
+    own = tuple(nodes.values()) if what in (None, "nodes") else ()
+    aliases = {"id": {key: node.name for key, node in nodes.items()}} if own else {}
+    found = tuple(findings.diagnostics)
+    return Imported(own, tuple(links), tuple(demands), found, tuple(graph.modules), None, aliases, findings.doubts)
 
 
-def _graph(source: Source, findings: Findings) -> Graph:
-    first = source.text.lstrip()[:1]
+def _graph(source: Source, what: What | None, options: Options, findings: Findings) -> Graph:
+    first, start = source.text.lstrip()[:1], Span(source.file, 1)
     if first == "{":
-        return read_node_link(source, findings)
+        document = Document(source, findings)
+        if document.top.get("type") in ("FeatureCollection", "Feature"):
+            return read_geojson(document, what != "nodes", options, findings)
+        if "nodes" in document.top:
+            return read_node_link(document, options, findings)
+        message = f'{source.file} is JSON, but not a topology: it has no "nodes", and is no GeoJSON FeatureCollection'
+        raise findings.fatal(
+            "E520", message, start, f"its keys are {some_of(list(document.top))}" if document.top else None
+        )
     if first == "<":
         root = parse_xml(source, findings)
         if root.tag == "graphml":
             return read_graphml(root, source, findings)
-        if root.all("networkStructure"):
-            return read_sndlib_xml(root, source, findings)
+        if root.all("networkStructure") or root.all("demands"):
+            return read_sndlib_xml(root, source, what, options, findings)
     elif words := _FIRST_WORDS.search(source.text):
-        return read_sndlib_native(source, findings) if words["sndlib"] else read_gml(source, findings)
+        if words["sndlib"]:
+            return read_sndlib_native(source, what, options, findings)
+        return read_repetita(source, options, findings) if words["repetita"] else read_gml(source, findings)
     is_table = source.file.lower().endswith((".csv", ".tsv"))
     hint = 'a spec reads a table with: import nodes "FILE", or links, or demands' if is_table else None
-    message = f"{source.file} is " + ("not GraphML, GML, SNDlib or node-link JSON" if first else "empty")
-    raise findings.fatal("E520", message, Span(source.file, 1), hint)
+    raise findings.fatal("E520", f"{source.file} is " + (f"not {_FORMATS}" if first else "empty"), start, hint)
+
+
+def _check_has(graph: Graph, what: What | None, file: str, findings: Findings) -> None:
+    parts = {"nodes": graph.nodes, "links": graph.edges, "demands": graph.demands}
+    if not (parts[what] if what else graph.nodes or (graph.edges and graph.outside)):
+        hint = f"read its demands with: import demands {in_quotes(os.path.basename(file))}" if graph.demands else None
+        findings.raise_errors()
+        raise findings.fatal("E522", f"the topology has no {what or 'nodes'}", Span(file, 1), hint)
+
+
+def _direct(links: Sequence[LinkRecord], options: Options, findings: Findings) -> None:
+    """For a topology, `directed` counts for more than the file, whose writer may have had no choice."""
+    one_way = {(link.source, link.target) for link in links if link.directed} if options.directed is False else set()
+    if twins := [link for link in links if (link.target, link.source) in one_way and link.directed]:
+        message = f"directed = false doubles {counted(len(twins), 'link')} that the file lists once for each direction"
+        findings.remark("W561", message, twins[0].span, "leave it out to read each as one direction")
+    for link in links if options.directed is not None else ():
+        link.directed = options.directed
+    settle_directions(links, options, findings)
+
+
+def _mention_demands(graph: Graph, file: str, options: Options, findings: Findings) -> None:
+    if graph.demands and not options.ignores("demands"):
+        message = f"the file also has {counted(len(graph.demands), 'demand')}, which this does not read"
+        line = f"import demands {in_quotes(os.path.basename(file))} {{ slice = NAME, attach = true }}"
+        code = "N567" if "demands" in options.spec.moot else "W566"
+        findings.remark(code, message, graph.demands[0].span, f"write {line}, or {to_add('ignore = [demands]')}")
+
+
+def _check_choices(roles: Mapping[str, Roles], options: Options, span: Span, findings: Findings) -> None:
+    keys = list(dict.fromkeys(key for own in roles.values() for key in own.keys))
+    read = {field for own in roles.values() for field in own.fields}
+    for field, name in options.column.items():
+        if field not in ("source", "target") and not any(is_called(key, name) for key in keys):
+            message = f"the file has no attribute {quoted(name)}; it has {some_of(keys, 12)}"
+            findings.error("E526", message, span, did_you_mean(name, keys))
+    for field in (field for field in options.unit if field not in read and field not in options.column):
+        message = f"unit.{field} applies to nothing: no attribute is read as the {field}"
+        findings.remark("W568", message, span, to_add(choosing(field, "ATTRIBUTE")))

@@ -1,0 +1,77 @@
+"""What a file's links leave open, whatever its format: their directions, limits and lengths."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from nsdplang.errors.diagnostics import Diagnostic
+from nsdplang.importers.findings import Findings, counted, quoted
+from nsdplang.importers.measures import great_circle_km
+from nsdplang.importers.options import Options, to_add
+from nsdplang.importers.records import Imported, LinkRecord, Point
+
+
+def settle_directions(links: Sequence[LinkRecord], options: Options, findings: Findings) -> None:
+    """A file that lists every link from both ends means one direction by each."""
+    if options.directed is not None:
+        return
+    unsaid = [link for link in links if link.directed is None]
+    listed = Counter((link.source, link.target) for link in unsaid)
+    twins = [link for link in unsaid if (link.target, link.source) in listed]
+    if not twins:
+        return
+    if all(listed[target, source] == count for (source, target), count in listed.items()):
+        for link in unsaid:
+            link.directed = True
+        message = "every link is listed from both ends, so each entry is read as one direction"
+        findings.remark("N562", message, twins[0].span, f"if each is two-way, {to_add('directed = false')}")
+    else:
+        message = (
+            f"{len(twins):,} of {counted(len(unsaid), 'link')} are listed from both ends, such as {_ends(twins[0])}; "
+            "each entry is read as a two-way link, which doubles their capacity"
+        )
+        findings.remark("W561", message, twins[0].span, to_add("directed = true", "directed = false"))
+
+
+def check_lengths(
+    links: Sequence[LinkRecord], places: Mapping[str, Point | None], options: Options, findings: Findings
+) -> None:
+    """No fibre is much shorter than the straight line, or many times as long."""
+    wrong = []
+    for link in links if "length" not in options.unit else ():
+        if link.km is not None and (one := places.get(link.source)) and (other := places.get(link.target)):
+            km, straight = float(link.km), great_circle_km(one, other)
+            if not 0.8 * straight - 5 <= km <= 10 * straight + 200:
+                wrong.append((link, km, straight))
+    if wrong:
+        link, km, straight = wrong[0]
+        message = (
+            f"the coordinates contradict the length of {counted(len(wrong), 'link')}: "
+            f"{_ends(link)} is read as {km:,.6g} km, and its ends are {straight:,.0f} km apart"
+        )
+        findings.remark("W564", message, link.span, to_add("unit.length = km (or its true unit)"))
+
+
+def with_unlimited(imported: Imported, links: Sequence[LinkRecord], hint: str) -> list[Diagnostic]:
+    """The file's diagnostics, and one warning for `links`, which nothing gave a bandwidth."""
+    findings = Findings(imported.diagnostics)
+    if links:
+        count = counted(len(links), "link")
+        message = f"{count} {'has' if len(links) == 1 else 'have'} no bandwidth, and so no limit"
+        cause = imported.doubts.get("bandwidth")
+        if cause is None:
+            findings.remark(
+                "W559", f"{message}: {_ends(links[0])}{' and others' * (len(links) > 1)}", links[0].span, hint
+            )
+        elif cause.severity == "warning":
+            at = findings.diagnostics.index(cause)
+            findings.diagnostics[at] = replace(cause, message=f"{cause.message}; {message}")
+        else:
+            findings.diagnostics.remove(cause)
+            hint = f"{hint}; {cause.hint}" if cause.hint else hint
+            findings.remark("W559", f"{message}: {cause.message}", cause.span, hint)
+    return findings.diagnostics
+
+
+def _ends(link: LinkRecord) -> str:
+    return f"{quoted(link.source)} to {quoted(link.target)}"

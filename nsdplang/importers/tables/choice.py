@@ -1,0 +1,111 @@
+"""Which column is read for each field, and saying which columns are not read."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from nsdplang.importers.findings import Findings
+from nsdplang.importers.measures import split_quantity
+from nsdplang.importers.names import NOT_GIVEN, TRUTHS, bracketed, folded, is_called
+from nsdplang.importers.numbers import exact
+from nsdplang.importers.options import Options, choosing, to_add
+from nsdplang.importers.tables.columns import (
+    HEADER_COLUMNS,
+    PLAIN_NUMBERS,
+    Column,
+    Header,
+    Vocabulary,
+    is_total,
+    option_key,
+)
+from nsdplang.importers.tables.sheet import Row, Sheet
+from nsdplang.importers.unread import SAMPLED, Leftovers, Unread
+from nsdplang.spec import NodeKind
+
+KINDS: Mapping[str, NodeKind] = {"access": "access", "core": "core", "app": "app", "application": "app"}
+DIRECTIONS = {"->": True, "oneway": True, "directed": True, "unidirectional": True, "simplex": True} | dict.fromkeys(
+    ["<->", "both", "twoway", "undirected", "bidirectional", "duplex", "mutual"], False
+)
+
+
+def data_columns(
+    sheet: Sheet, header: Header, rows: Sequence[Row], vocabulary: Vocabulary, findings: Findings
+) -> dict[str, Column]:
+    """By their keys, each with the unit that holds for it."""
+    options, columns = vocabulary.options, dict[str, Column]()
+    for column in header.columns:
+        key = option_key(column.field)
+        if key not in options.column and not _holds_its_field(column, rows, options):
+            continue
+        first, span = columns.setdefault(column.key, column), sheet.span(header.row, column.index)
+        if first is column:
+            unit = (
+                options.unit_of(key, column.unit, header.row.cell(column.index), span, findings)
+                if column.dimension
+                else column.unit
+            )
+            columns[column.key] = replace(column, unit=unit)
+        elif first.word == column.word:
+            message = f"{sheet.place(header.row, column.index)}: an earlier column has the same meaning"
+            heading = header.row.cell(column.index)
+            can_choose = folded(heading) != folded(header.row.cell(first.index)) and column.owner is None
+            findings.error(
+                "E545", message, span, to_add(choosing(key, heading)) if can_choose else "rename one of them"
+            )
+    read = {option_key(column.field) for column in columns.values()}
+    for key in (key for key in options.unit if key not in read):
+        message = f"unit.{key} applies to nothing: no column is read as the {key}"
+        findings.remark("W568", message, sheet.span(header.row, 0), to_add(choosing(key, "HEADING")))
+    _report_unread(sheet, header, rows, columns, vocabulary, findings)
+    return columns
+
+
+def _holds_its_field(column: Column, rows: Sequence[Row], options: Options) -> bool:
+    """A column called Type holds kinds only if it ever names one; it may say rooftop or mast."""
+    cells = (folded(cell := row.cell(column.index)) or cell for row in rows)
+    if column.field == "kind" and "kind" not in column.word:
+        return any(cell in KINDS for cell in cells)
+    if column.field == "directed" and column.word == "type":
+        return any(cell in ("directed", "undirected", "mutual") for cell in cells)
+    if column.field == "safe":
+        return all(cell in TRUTHS or cell in NOT_GIVEN or cell == "=" for cell in cells)
+    filled = (row.cell(column.index) for row in rows if row.cell(column.index).lower() not in NOT_GIVEN)
+    if column.field in options.spec.moot and column.field in PLAIN_NUMBERS:
+        # A price that nothing counts is no reason to refuse a table.
+        return all(exact(cell) is not None and cell[0] != "-" and not re.search(r"\.\d{3}$", cell) for cell in filled)
+    if column.word in ("uplink", "ul") or (column.field == "downlink" and column.owner is None):
+        # These may name a neighbour or a radio band.
+        has_unit = bool(column.unit) or column.field in options.unit
+        number, unit = split_quantity(first := next(filled, "="))
+        return not column.dimension or first == "=" or bool(number and (has_unit or unit))
+    return True
+
+
+def _report_unread(
+    sheet: Sheet,
+    header: Header,
+    rows: Sequence[Row],
+    columns: Mapping[str, Column],
+    vocabulary: Vocabulary,
+    findings: Findings,
+) -> None:
+    options, used = vocabulary.options, {column.index for column in columns.values()}
+    read = {option_key(column.field) for column in columns.values()}
+    has_slices = header.shape == "wide" or "rate" in options.column
+    if vocabulary.what == "demands" and (has_slices or not ("rate" in read or "slice" in read or options.slice)):
+        read.add("wide")
+    unread = []
+    for index, heading in enumerate(header.row.cells):
+        if heading and index not in used and not any(is_called(heading, name) for name in options.where):
+            # A sum, or the column of a slice that this import is not for, is left out on purpose.
+            is_meant = index >= HEADER_COLUMNS or (
+                header.shape != "list" and is_total((bracketed(heading) or [heading])[0])
+            )
+            is_meant = is_meant or (has_slices and vocabulary.slice_column(index, heading) is not None)
+            cells = () if is_meant else dict.fromkeys(row.cell(index) for row in rows)
+            values = [cell for cell in islice(cells, SAMPLED) if cell.lower() not in NOT_GIVEN]
+            unread.append(Unread(heading, sheet.span(header.row, index), values))
+    usual = {word: option_key(field) for word, (field, rank) in vocabulary.words.items() if not rank}
+    absent = {word: key for word, key in usual.items() if key not in read}
+    Leftovers(vocabulary.what, "column", read, absent, options).report(unread, findings)
