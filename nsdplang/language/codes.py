@@ -39,7 +39,10 @@ class Code(Enum):
     UNUSED_PARAM = "W402"
     NO_EFFECT = "W403"
     CHAIN_ORDER = "W404"
+    UNPRICED = "W405"
+    NO_SLICE = "W406"
     DEFAULTED = "N401"
+    DEMANDS_REMOVED = "N402"
 
 
 class Findings:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from nsdplang.language.codes import Findings
+from nsdplang.language.lines import BITS
 from nsdplang.language.literals import written_name
 from nsdplang.language.parser import parse, scan
 from nsdplang.language.tokens import END, Token, unquoted, with_ends
@@ -106,14 +107,21 @@ def _commented(line: str, comment: str) -> str:
     return f"{line}  {comment}" if line.strip() and comment else line + comment
 
 
+def _is_unit(bits: str, slash: str, time: str) -> bool:
+    return slash == "/" and time.lower() in ("s", "sec") and BITS.fullmatch(bits) is not None
+
+
 def _words(tokens: list[Token]) -> str:
     text, before, is_sign = [], "(", False
-    for token in tokens:
+    texts = [token.text for token in tokens]
+    slashes = {at for at in range(1, len(texts) - 1) if _is_unit(*texts[at - 1 : at + 2])}
+    for at, token in enumerate(tokens):
         word = token.text
         if token.type == "STRING" and word[0] != '"':
             word = written_name(unquoted(word) + " ").removesuffix(' "') + '"'
         tight = is_sign or before in ("(", "[", ".", "..") or word in (",", ")", "]", ".", "..")
+        tight = tight or at in slashes or at - 1 in slashes
         text.append(word if tight or (word == "[" and before != "=") else f" {word}")
-        is_sign = word in ("-", "+") and before in ("(", "[", "=", "..", "+", "-", "*", "/")
+        is_sign = word in ("-", "+") and before in ("(", "[", "=", "==", "..", "+", "-", "*", "/")
         before = word
     return "".join(text)

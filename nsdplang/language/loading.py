@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from nsdplang.errors import SpecError
+from nsdplang.errors.diagnostics import Span
 from nsdplang.files.reading import decode, read_text
 from nsdplang.files.writing import StrPath
 from nsdplang.language.attributes import Attributes
+from nsdplang.language.changes import without_removed_nodes
 from nsdplang.language.codes import Code, Findings
+from nsdplang.language.coherence import check_whole
 from nsdplang.language.functions import check_functions
 from nsdplang.language.imported import ImportedParts
 from nsdplang.language.imports import read_imports
@@ -44,7 +47,18 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
     if findings.errors:  # without an included file, most names would be unknown
         raise SpecError(findings.sorted())
     values, params = check_params(statements, overrides, findings)
-    scope = Scope(statements, values, findings)
+    spec = assemble(Scope(statements, values, findings), sources)
+    if not spec.slices and not findings.errors:
+        hint = "add one, such as: slice video { demand du -> cloud { rate = 100 Mbps } }"
+        findings.add(Code.NO_SLICE, "the spec has no slice, so there is nothing to design", Span(file, 1), hint)
+    if findings.errors:
+        raise SpecError(findings.sorted())
+    return replace(spec, file=file, params=params, warnings=findings.sorted())
+
+
+def assemble(scope: Scope, sources: Sources) -> Spec:
+    """What the statements say. It is whole only if the scope's findings hold no error."""
+    values, findings = scope.values, scope.findings
     resources = check_resources(scope)
     modules = check_modules(scope, resources)
     attributes = Attributes(scope, resources, modules)
@@ -72,14 +86,14 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
         modules=tuple(modules.values()),
         limits=limits,
     )
-    spec = imported.reviewed(spec)
+    spec = imported.reviewed(without_removed_nodes(spec, scope))
+    if not findings.errors:
+        check_whole(spec, findings)
     spec = _replanned(spec, scope, sources)
     for name, statement in scope.by_name("param").items():
         if name not in values.used and statement.span.file != CATALOGUE and not findings.errors:
             findings.add(Code.UNUSED_PARAM, f"the param {name} is never used", statement.name().span)
-    if findings.errors:
-        raise SpecError(findings.sorted())
-    return replace(spec, file=file, params=params, warnings=findings.sorted())
+    return spec
 
 
 def _replanned(spec: Spec, scope: Scope, sources: Sources) -> Spec:

@@ -7,6 +7,7 @@ from typing import cast, get_args
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language.attributes import LINK_NUMBERS, LINK_OTHERS, Attributes, Site
+from nsdplang.language.changes import changed_arcs
 from nsdplang.language.codes import Code
 from nsdplang.language.imported import ImportedParts
 from nsdplang.language.scope import NO_BLOCK, Block, Scope
@@ -66,7 +67,9 @@ class NetworkChecker:
                 arcs += self._links(statement)
             else:
                 arcs += self._imported.arcs(statement, self._sites, self._defaults["link"])
-        return tuple(self._node(name, site) for name, site in self._sites.items()), tuple(arcs)
+        return tuple(self._node(name, site) for name, site in self._sites.items()), changed_arcs(
+            scope, self._attributes, arcs, self._sites
+        )
 
     def _own(self, statement: Statement) -> Iterator[tuple[str, Site]]:
         block = self._node_block(statement)

@@ -19,9 +19,11 @@ def check_objective(scope: Scope) -> Objective:
         with suppress(InvalidError):
             weights, span = _linear(values, statement.value), statement.value.span
             if weights.pop("", 0):
-                raise values.wrong(
-                    Code.OBJECTIVE, "the objective has a constant", span, f"its terms are {', '.join(TERMS)}"
+                taken = [term for term in TERMS[3:] if values.is_param(term)]
+                hint = (
+                    f"{taken[0]} is a param here, and so not a term" if taken else f"its terms are {', '.join(TERMS)}"
                 )
+                raise values.wrong(Code.OBJECTIVE, "the objective has a constant", span, hint)
             for term, weight in weights.items():
                 if weight < 0:
                     raise values.wrong(Code.OBJECTIVE, f"the weight on {term} cannot be negative", span)
@@ -38,7 +40,7 @@ def _linear(values: Values, expression: Expression) -> _Sum:
             return {expression.text: Fraction(1)}
         if not values.is_param(expression.text) and (hint := did_you_mean(expression.text, TERMS)):
             raise values.wrong(Code.UNKNOWN_NAME, f"unknown term '{expression.text}'", expression.span, hint)
-    if not isinstance(expression, Operation):
+    if not isinstance(expression, Operation) or expression.rest[0][0] == "==":
         return {"": values.amount(expression, PLAIN, "a weight", signed=True)}
     total = _linear(values, expression.first)
     for operator, operand in expression.rest:

@@ -1,6 +1,6 @@
 """Params, and the values that a caller puts in their place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from nsdplang.errors import SpecError
@@ -13,7 +13,10 @@ from nsdplang.language.values import InvalidError, Quantity, Values, called
 
 
 def check_params(
-    statements: Sequence[Statement], overrides: Mapping[str, object], findings: Findings
+    statements: Sequence[Statement],
+    overrides: Mapping[str, object],
+    findings: Findings,
+    evaluator: Callable[[Mapping[str, Expression], Findings], Values] = Values,
 ) -> tuple[Values, dict[str, str]]:
     """The evaluator, and each param's value as text."""
     declared: dict[str, Statement] = {}
@@ -31,7 +34,7 @@ def check_params(
             given[name] = expression
         else:
             findings.add(Code.OVERRIDE, f"cannot set {name}: {value!r} is not a value", declared[name].span)
-    values, unchanged, shown = Values(own | given, findings), Values(own, findings), {}
+    values, unchanged, shown = evaluator(own | given, findings), Values(own, findings), {}
     for name, statement in declared.items():
         with suppress(InvalidError):
             value, original = (source.param(name, statement.span) for source in (values, unchanged))

@@ -1,173 +1,216 @@
-"""Text to syntax tree, through Lark's LALR parser. Lark's types stay in this file."""
+"""Text to syntax tree, statement by statement, going on after an error."""
 
-import os
-from functools import cache
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
-from lark import Lark, Transformer, UnexpectedToken
-
 from nsdplang.errors import SpecError
-from nsdplang.errors.diagnostics import did_you_mean
-from nsdplang.language import syntax
+from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code, Findings
-from nsdplang.language.syntax import Attribute, Name, Statement, joined
-from nsdplang.language.tokens import END, Scanner, Token, normalised, unquoted, with_ends
+from nsdplang.language.grammar import grammar
+from nsdplang.language.lines import WORD_KINDS, Line, Shape
+from nsdplang.language.syntax import Attribute, Statement, joined
+from nsdplang.language.tokens import BODY_WORDS, CONTINUING, END, OPENERS, Token, with_ends
 
-_PATTERNS = ("SPACE", "COMMENT", "NAME", "NUMBER", "STRING", "ARROW")
-_MEANINGS = {"ARROW": "an arrow", END: "the end of the line"}
-_SELDOM_MEANT = {"PLUS", "MINUS", "STAR", "SLASH", "LSQB", "DOT", "DOTS"}
+_MOST_NESTING = 50
 
-
-class _Tree(Transformer[Any, Any]):
-    start = staticmethod(tuple)
-
-    def block(self, items: list[Any]) -> list[Any]:
-        return list(items)
-
-    def names(self, references: list[Any]) -> tuple[Any, ...]:
-        return tuple(references)
-
-    def name(self, children: list[Token]) -> Name:
-        token = children[0]
-        quoted = token.type == "STRING"
-        return Name(normalised(unquoted(token.text) if quoted else token.text), token.span, quoted)
-
-    def statement(self, children: list[Any]) -> Statement:
-        keyword, *parts = children
-        items = parts.pop() if isinstance(parts[-1], list) else []
-        span = joined(keyword.span, (parts[-1][-1] if type(parts[-1]) is tuple else parts[-1]).span)
-        value = parts.pop() if keyword.text in ("param", "limit", "minimize", "split") else None
-        lists = tuple(part if type(part) is tuple else (part,) for part in parts if not isinstance(part, Token))
-        arrows = tuple(Name(part.text, part.span) for part in parts if isinstance(part, Token) and part.type == "ARROW")
-        attributes = tuple(item for item in items if isinstance(item, Attribute))
-        body = tuple(item for item in items if isinstance(item, Statement))
-        return Statement(keyword.text, span, lists, arrows, value, attributes, body)
-
-    def attribute(self, children: list[Any]) -> Attribute:
-        *key, value = children
-        return Attribute(".".join(part.text for part in key), value, joined(key[0].span, key[-1].span))
-
-    def everything(self, children: list[Token]) -> syntax.Everything:
-        return syntax.Everything(children[0].span)
-
-    def numbered(self, children: list[Any]) -> syntax.Numbered:
-        stem, *ends = children
-        return syntax.Numbered(stem.text, ends[0], ends[-1], joined(stem.span, ends[-1].span))
-
-    def pattern(self, children: list[Token]) -> syntax.Pattern:
-        word, text = children
-        return syntax.Pattern(Name(word.text, word.span), unquoted(text.text), text.span)
-
-    def interval(self, ends: list[Any]) -> syntax.Interval:
-        return syntax.Interval(ends[0], ends[1], joined(ends[0].span, ends[1].span))
-
-    def listing(self, children: list[Any]) -> syntax.Listing:
-        return syntax.Listing(children[1] if len(children) > 1 else (), children[0].span)
-
-    def operation(self, parts: list[Any]) -> Any:
-        if len(parts) == 1:
-            return parts[0]
-        rest = tuple(zip([sign.text for sign in parts[1::2]], parts[2::2], strict=True))
-        return syntax.Operation(parts[0], rest, joined(parts[0].span, parts[-1].span))
-
-    def sign(self, children: list[Any]) -> syntax.Operation:
-        sign, operand = children
-        factor = syntax.Number(f"{sign.text}1", sign.span)
-        return syntax.Operation(factor, (("*", operand),), joined(sign.span, operand.span))
-
-    def with_unit(self, children: list[Any]) -> syntax.WithUnit:
-        amount, unit = children
-        return syntax.WithUnit(amount, Name(unit.text, unit.span), joined(amount.span, unit.span))
-
-    def number(self, children: list[Token]) -> syntax.Number:
-        return syntax.Number(children[0].text, children[0].span)
+_Items = tuple[list[Attribute], list[Statement]]
 
 
-@cache
-def _tools() -> tuple[Lark, Scanner, dict[str, str]]:
-    """The parser, the scanner, and the type of each keyword and sign."""
-    here = os.path.dirname(__file__)
-    packaged, checked_out = (
-        os.path.join(here, "nsdp.lark"),
-        os.path.join(here, "..", "..", "grammar", "nsdp.lark"),
-    )
-    with open(packaged if os.path.exists(packaged) else checked_out, encoding="utf-8") as grammar:
-        parser = Lark(grammar.read(), parser="lalr", lexer="basic", transformer=_Tree(), cache=_cache_file())
-    literals = {t.pattern.value: t.name for t in parser.terminals if t.pattern.type == "str"}
-    return (
-        parser,
-        Scanner({name: parser.get_terminal(name).pattern.value for name in _PATTERNS}, literals),
-        literals,
-    )
+class _MisfitError(Exception):
+    """The last of `tokens` does not fit the grammar's `rule`."""
 
-
-def _cache_file() -> str | bool:
-    """The parser's tables are kept beside the byte code: whoever can write there can change the code anyway."""
-    folder = os.path.join(os.path.dirname(__file__), "__pycache__")
-    return os.path.join(folder, "nsdp.lark.tables") if os.access(folder, os.W_OK) else False
+    def __init__(self, tokens: list[Token], rule: str) -> None:
+        self.tokens, self.rule = tokens, rule
 
 
 def scan(text: str, file: str, findings: Findings) -> list[Token]:
-    return list(_tools()[1].scan(text, file, findings))
+    """Tokens with comments and line ends. Every word is a NAME. Raises SpecError at a stray character."""
+    tokens = [token for line in grammar().scanner.lines(text, file, comments=True) for token in _tokens(line)]
+    for token in tokens:
+        if token.type == "BAD":
+            raise findings.fatal(Code.BAD_CHARACTER, f"unexpected character {token.text!r}", token.span)
+    return tokens
 
 
 def parse(text: str, file: str, findings: Findings) -> tuple[Statement, ...]:
-    """Raises SpecError at the first syntax error."""
-    tokens = list(with_ends([token for token in scan(text, file, findings) if token.type != "COMMENT"]))
-    if not tokens:
-        return ()
-    tokens.append(Token("$END", "\n", tokens[-1].span))
-    _, taken, statements = _feed(tokens)
-    if taken < len(tokens):
-        raise _syntax_error(tokens[: taken + 1], findings)
+    """Raises SpecError with the syntax errors of all the statements."""
+    errors = findings.errors
+    statements = parse_leniently(text, file, findings)
+    if findings.errors > errors:
+        raise SpecError(findings.sorted())
     return statements
 
 
-def _feed(tokens: list[Token]) -> tuple[Any, int, tuple[Statement, ...]]:
-    """The parser, how many of the tokens it took, and the statements if it took the end of the text."""
-    parser, _, literals = _tools()
-    feed: Any = parser.parse_interactive("")
-    statements = ()
+def parse_leniently(text: str, file: str, findings: Findings) -> tuple[Statement, ...]:
+    """Syntax errors go to `findings`. Of a broken statement, its head and its whole inner lines are kept."""
+    return tuple(_Reader(list(grammar().scanner.lines(text, file)), findings).statements())
+
+
+class _Reader:
+    def __init__(self, lines: list[Line], findings: Findings) -> None:
+        self._lines, self._findings = lines, findings
+        self._builders: dict[str, dict[Shape, Any]] = {"start": {}, "block": {}}  # by the rule that read the line
+
+    def statements(self) -> list[Statement]:
+        statements: list[Statement] = []
+        lines, builders, at = self._lines, self._builders["start"], 0
+        while at < len(lines):
+            line = lines[at]
+            if (build := builders.get(line.shape)) and self._can_end(at):
+                statements += build(line.words, line.span)
+                at += 1
+                continue
+            end = self._extent(at)
+            try:
+                if end is not None:
+                    statements += self._line(line, "start") if end == at + 1 else self._several(at, end)
+                    at = end
+                    continue
+            except _MisfitError as misfit:
+                self._report(misfit)
+            end = next(filter(self._starts_statement, range(at + 1, end or len(lines))), end or len(lines))
+            statements += self._salvaged(at, end)
+            at = end
+        return statements
+
+    def _can_end(self, at: int) -> bool:
+        """A block may open on the next line."""
+        return self._lines[at].shape[-1] == "}" or at + 1 == len(self._lines) or self._lines[at + 1].shape[0] != "{"
+
+    def _extent(self, start: int) -> int | None:
+        """The index of the line after the statement, or None if its brackets are wrong."""
+        opened: list[tuple[Line, int]] = []
+        for at in range(start, len(self._lines)):
+            line = self._lines[at]
+            for index, word in enumerate(() if _is_balanced(line.shape) else line.shape):
+                if word in ("{", "[", "("):
+                    opened.append((line, index))
+                    if len(opened) > _MOST_NESTING:
+                        message = f"brackets nest more than {_MOST_NESTING} deep"
+                        raise self._findings.fatal(Code.LIMIT, message, line.span(index, index))
+                elif word in OPENERS:
+                    holder, place = opened.pop() if opened else (line, index)
+                    if holder.shape[place] != OPENERS[word]:
+                        return self._unmatched(holder, place)
+            if not opened and line.shape[-1] not in CONTINUING and self._can_end(at):
+                return at + 1
+        return self._unmatched(*opened[-1]) if opened else len(self._lines)
+
+    def _unmatched(self, line: Line, index: int) -> int | None:
+        from nsdplang.language.syntax_errors import report_bracket
+
+        report_bracket(line, index, self._findings)
+        return None
+
+    def _report(self, misfit: _MisfitError) -> None:
+        from nsdplang.language.syntax_errors import report_misfit
+
+        report_misfit(misfit.tokens, misfit.rule, self._findings)
+
+    def _line(self, line: Line, rule: str) -> Any:
+        """A line that is whole: as statements, or as the attributes and statements of a block."""
+        if (build := self._builders[rule].get(line.shape)) is None:
+            tokens = list(_tokens(line))
+            if rule == "block":
+                tokens = [Token("LBRACE", "{", line.span(0, 0)), *tokens, Token("RBRACE", "}", line.end())]
+            build = self._builders[rule][line.shape] = _builder(tokens, rule)
+        if rule == "start":
+            return build(line.words, line.span)
+        return build.attributes(line.words, line.span), build.body(line.words, line.span)
+
+    def _several(self, start: int, end: int) -> Any:
+        """Each run of whole lines in a block is read by itself, and reaches the parser as one token."""
+        tokens: list[Token] = []
+        depth, in_block, goes_on = 0, False, False
+        runs: dict[int, _Items] = {}
+        for at, line in enumerate(self._lines[start:end], start):
+            if depth == 1 and in_block and not goes_on and _is_whole(line.shape) and self._can_end(at):
+                if len(tokens) - 2 not in runs:
+                    runs[len(tokens)] = [], []
+                    tokens += Token("ITEMS", "", line.span(0, 0)), Token(END, "\n", line.end())
+                try:
+                    self._gather(line, runs[len(tokens) - 2])
+                except _MisfitError as misfit:
+                    self._report(misfit)
+                continue
+            tokens += _tokens(line)
+            for word in line.shape:
+                in_block = in_block if depth else word == "{"
+                depth += (word in ("{", "[", "(")) - (word in OPENERS)
+            goes_on = line.shape[-1] in CONTINUING or not self._can_end(at)
+        return _built(tokens, runs)
+
+    def _gather(self, line: Line, items: _Items) -> None:
+        attributes, body = self._line(line, "block")
+        items[0].extend(attributes)
+        items[1].extend(body)
+
+    def _starts_statement(self, at: int) -> bool:
+        """Judged by its first two words, for where to go on after an error."""
+        first, second = (*self._lines[at].shape, "")[:2]
+        if first in (*BODY_WORDS, "split") and self._lines[at].text[0].isspace():
+            return False
+        return first in grammar().statement_words and (second not in ("=", ".", ",", "->", "<->") or first == "split")
+
+    def _salvaged(self, start: int, end: int) -> list[Statement]:
+        """So that the names which a half-written statement declares are still known."""
+        head, items = self._lines[start], (list[Attribute](), list[Statement]())
+        if "{" not in head.shape:
+            return []
+        for line in self._lines[start + 1 : end]:
+            with suppress(_MisfitError):
+                if _is_whole(line.shape):
+                    self._gather(line, items)
+        *words, line_end = _tokens(head)
+        words = words[: head.shape.index("{")]
+        with suppress(_MisfitError):
+            if _is_whole(head.shape[: len(words)]):
+                found = _built([*words, line_end], {})[0]
+                return [found._replace(attributes=tuple(items[0]), body=tuple(items[1]))]
+        return []
+
+
+def _tokens(line: Line) -> Iterator[Token]:
+    literals = grammar().literals
+    for index, (kind, word) in enumerate(zip(line.shape, line.words, strict=True)):
+        is_word = kind in WORD_KINDS or kind.islower()
+        kind = "NAME" if is_word else "ARROW" if kind.endswith("->") else literals.get(kind, kind)
+        yield Token(kind, word, line.span(index, index), index)
+    yield Token(END, "\n", line.end())
+
+
+def _builder(tokens: list[Token], rule: str) -> Any:
+    tokens = list(with_ends(tokens))
+    tokens.append(Token("$END", "\n", tokens[-1].span))
+    fed = grammar().feed(tokens, rule)
+    if fed.taken < len(tokens):
+        raise _MisfitError(tokens[: fed.taken + 1], rule)
+    return fed.result
+
+
+def _built(tokens: list[Token], runs: dict[int, _Items]) -> Any:
+    """The statements that tokens from any lines make."""
+
+    def span(first: int, last: int) -> Span:
+        return tokens[first].span if first == last else joined(tokens[first].span, tokens[last].span)
+
     for index, token in enumerate(tokens):
-        if token.type == "NAME" and token.text in literals and literals[token.text] in feed.choices():
-            is_key = index and index + 1 < len(tokens) and tokens[index + 1].text == "=" and token.text != "split"
-            token.type = "NAME" if is_key else literals[token.text]
-        try:
-            statements = feed.feed_token(token)
-        except UnexpectedToken:
-            return feed, index, ()
-    return feed, len(tokens), statements
+        token.index = index
+    return _builder(tokens, "start")([runs.get(index, token.text) for index, token in enumerate(tokens)], span)
 
 
-def _syntax_error(tokens: list[Token], findings: Findings) -> SpecError:
-    """The last token is the one that does not fit."""
-    *taken, token = tokens
-    before = taken[-1] if taken else Token(END, "\n", token.span)
-    # The failed step has already changed the parser, so it starts again from the top of the statement.
-    depth, start = 0, 0
-    for index, earlier in enumerate(taken):
-        depth += (earlier.type == "LBRACE") - (earlier.type == "RBRACE")
-        start = index + 1 if earlier.type == END and not depth else start
-    words = {kind: text for text, kind in _tools()[2].items()}
-    choices = {
-        kind
-        for kind in filter(str.isupper, _feed(taken[start:])[0].choices())
-        if _feed([*taken[start:], Token(kind, "", token.span)])[1] > len(taken) - start  # LALR tables list too many
-    }
-    hint = did_you_mean(token.text, [words[kind] for kind in choices if words.get(kind, "").isalpha()])
-    if before.type in (END, "LBRACE"):
-        expected = "an attribute, such as cpu = 4" if depth else "a statement, such as core, link or slice"
-    elif "NUMBER" in choices:
-        expected = "a value"
-    elif {"NAME", "STRING"} <= choices:
-        expected = "a name"
-        hint = "a name that starts with a digit goes in double quotes" if token.type == "NUMBER" else None
-    else:
-        signs = sorted(f"'{words[kind]}'" for kind in choices - _SELDOM_MEANT if kind in words)
-        expected = " or ".join(signs + [meaning for kind, meaning in _MEANINGS.items() if kind in choices])
-        if before.type == "NUMBER" and token.type in ("NUMBER", "COMMA"):
-            hint = "write numbers as 1_250 or 1.25"
-        elif before.type == "NAME" and token.text[0] in "-./:" and token.type != "ARROW":
-            hint = f"a name with '{token.text[0]}' in it goes in double quotes"
-    found = _MEANINGS[END] if token.text == "\n" else repr(token.text[:40])
-    return findings.fatal(Code.SYNTAX, f"expected {expected or 'an operator'}, but found {found}", token.span, hint)
+def _is_whole(shape: Shape) -> bool:
+    return bool(shape) and shape[0] != "{" and shape[-1] not in CONTINUING and _is_balanced(shape)
+
+
+@lru_cache(maxsize=1024)
+def _is_balanced(shape: Sequence[str]) -> bool:
+    opened: list[str] = []
+    for word in shape:
+        if word in ("{", "[", "("):
+            opened.append(word)
+        if len(opened) >= _MOST_NESTING or (word in OPENERS and (not opened or opened.pop() != OPENERS[word])):
+            return False
+    return not opened

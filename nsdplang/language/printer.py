@@ -12,7 +12,7 @@ from nsdplang.language.formatter import format_text
 from nsdplang.language.functions import applies
 from nsdplang.language.literals import written_name, written_names, written_quantity
 from nsdplang.language.values import PLAIN, RATE, TIME, Dimension
-from nsdplang.spec import TERMS, Connection, Function, Node, Slice, Spec
+from nsdplang.spec import TERMS, Arc, Connection, Function, Module, Node, Slice, Spec
 
 _MOST_IN_A_LINE = 8
 _Edge = tuple[str, str, str]  # source, target and the attribute block
@@ -30,9 +30,10 @@ def dumps(spec: Spec) -> str:
     if default and not all(item.chain for item in spec.slices):
         default = ()
     common = _common_connections(spec)
-    links = [(a.source, a.target, _block(bandwidth=(a.bandwidth, RATE), delay=(a.delay, TIME))) for a in spec.arcs]
+    links = [(arc.source, arc.target, _link_block(arc)) for arc in spec.arcs]
     sections = [
         [f"resource {written_names(spec.resources[1:])}"] * (len(spec.resources) > 1),
+        _declarations(("module", module.name, _module_block(module)) for module in spec.modules),
         _declarations((node.kind, node.name, _node_block(node)) for node in spec.nodes),
         _edges("link", links),
         [*_declarations((f.plane, f.name, _function_block(f)) for f in spec.functions), *_chain(default)],
@@ -60,7 +61,35 @@ def _node_block(node: Node) -> str:
     place = [
         f"{key} = {degrees!r}" for key, degrees in zip(("longitude", "latitude"), node.position or (), strict=False)
     ]
-    return _block(*_amounts(node.resources.items()), *_amounts(node.prices.items(), "price."), *place)
+    costs = [
+        *_amounts(node.prices.items(), "price."),
+        *_amounts([("fixed_cost", node.fixed_cost)] * bool(node.fixed_cost)),
+    ]
+    return _block(*_amounts(node.resources.items()), *costs, *_listed("modules", node.modules), *place)
+
+
+def _link_block(arc: Arc) -> str:
+    return _block(
+        *_listed("modules", arc.modules),
+        *_listed("risks", arc.risks),
+        *["safe = true"] * arc.safe,
+        bandwidth=(arc.bandwidth, RATE),
+        delay=(arc.delay, TIME),
+        price_per_gbps=(arc.price_per_gbps or None, PLAIN),
+    )
+
+
+def _module_block(module: Module) -> str:
+    return _block(
+        *_amounts(module.resources.items()),
+        bandwidth=(module.bandwidth, RATE),
+        price=(module.price, PLAIN),
+        at_most=(Fraction(module.at_most), PLAIN),
+    )
+
+
+def _listed(key: str, names: Sequence[str]) -> list[str]:
+    return [f"{key} = [{written_names(names)}]"] if names else []
 
 
 def _function_block(function: Function) -> str:
@@ -72,6 +101,7 @@ def _function_block(function: Function) -> str:
             PLAIN,
         ),
         rate_per_ue=(function.rate_per_ue or None if function.plane == "control" else None, RATE),
+        delay=(function.delay or None, TIME),
     )
 
 
@@ -160,7 +190,8 @@ def _slice(item: Slice, default: Sequence[str], has_common: bool) -> Iterator[st
     yield from _chain(item.chain if item.chain != tuple(default) else ())
     yield from [f"uses {written_names(item.uses)}"] * bool(item.uses)
     yield from _connections(() if has_common else item.connections)
-    yield from _edges("demand", [(d.origin, d.target, _block(rate=(d.rate, RATE))) for d in item.demands])
+    rates = (_block(rate=(d.rate, RATE), downlink=(d.downlink or None, RATE)) for d in item.demands)
+    yield from _edges("demand", [(d.origin, d.target, block) for d, block in zip(item.demands, rates, strict=True)])
     yield "}"
 
 
@@ -182,6 +213,17 @@ def _rules(spec: Spec) -> Iterator[str]:
     for pin in spec.placement_rules:
         word = "to" if pin.kind == "pin" else "on"
         yield f"{pin.kind} {written_names(pin.functions)} of {slices(pin.slices)} {word} {written_names(pin.nodes)}"
+    spreading: dict[tuple[tuple[str, ...], int | None], list[str]] = {}
+    for item in spec.slices:
+        for most in dict.fromkeys(spread.at_most for spread in item.spread):
+            functions = tuple(spread.function for spread in item.spread if spread.at_most == most)
+            spreading.setdefault((functions, most), []).append(item.name)
+    for (functions, most), names in spreading.items():
+        block = _block() if most is None else _block(f"at_most = {most}")
+        yield f"spread {written_names(functions)} of {slices(names)}{block}"
+    if protected := [item.name for item in spec.slices if item.protected]:
+        yield f"protect {slices(protected)}"
+    yield from (f"limit {limit.term} = {written_quantity(limit.value)}" for limit in spec.limits)
     if spec.network_function_limit:
         yield f"limit network_functions = {spec.network_function_limit.count}"
 

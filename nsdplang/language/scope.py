@@ -9,6 +9,7 @@ from typing import NamedTuple
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
+from nsdplang.language.synonyms import attribute_hint
 from nsdplang.language.syntax import Attribute, Name, Reference, Statement
 from nsdplang.language.values import Dimension, InvalidError, Values
 
@@ -124,16 +125,8 @@ class Scope:
             if key in block.attributes:
                 self.duplicate(key, attribute.span, block.attributes[key].span)
             elif key not in numbers and key not in others:
-                keys = [*numbers, *others]
-                hint = did_you_mean(key, keys) or (f"it takes {', '.join(keys)}" if keys else None)
-                if "cpu" in numbers and not did_you_mean(key, keys):
-                    hint = f"if it is a resource, declare it: resource {key.removeprefix('price.')}"
-                self.report(
-                    Code.UNKNOWN_ATTRIBUTE,
-                    f"'{statement.keyword}' has no attribute '{key}'",
-                    attribute.span,
-                    hint,
-                )
+                message = f"'{statement.keyword}' has no attribute '{key}'"
+                self.report(Code.UNKNOWN_ATTRIBUTE, message, attribute.span, attribute_hint(key, [*numbers, *others]))
             else:
                 block.attributes[key] = attribute
                 if key in numbers:

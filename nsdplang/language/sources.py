@@ -1,8 +1,9 @@
 """Gathering a spec's statements from its text and the files that it includes."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from nsdplang.errors import SpecError
 from nsdplang.files.reading import read_text
@@ -13,6 +14,8 @@ from nsdplang.language.syntax import Name, Statement
 CATALOGUE = "<catalogue>"
 # The file of each built-in catalogue, by the name that it has in spans.
 BUILT_IN = {f"<{name}>": os.path.join(os.path.dirname(__file__), f"{name}.nsdp") for name in ("catalogue", "operator")}
+
+_Read = TypeVar("_Read")
 
 _MOST_DEPTH = 50
 _INCLUDE_HINT = 'write include catalogue, include operator, or include "file.nsdp"'
@@ -31,6 +34,10 @@ class Sources:
             self._findings.add(Code.FILES_FORBIDDEN, "this spec may not read files", name.span)
             return None
         return os.path.join(os.path.dirname(name.span.file), name.text)
+
+    def read(self, reader: Callable[..., _Read], path: str, *options: object) -> _Read:
+        """Imports are read through here, so that an editor can keep them from one keystroke to the next."""
+        return reader(path, *options)
 
     def adopt(self, error: SpecError, name: Name) -> None:
         """Take over a file's errors. One that cannot be opened is the fault of the line that names it."""

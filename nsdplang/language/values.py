@@ -7,19 +7,18 @@ from typing import NamedTuple
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
-from nsdplang.language.syntax import Expression
-from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
+from nsdplang.language.syntax import Expression, WithUnit
+from nsdplang.language.units import PLAIN as PLAIN
+from nsdplang.language.units import RATE as RATE
+from nsdplang.language.units import TIME as TIME
+from nsdplang.language.units import Dimension as Dimension
+from nsdplang.language.units import unit_hint, unit_named
 
-Dimension = tuple[int, int]  # the powers of rate and of time
-
-PLAIN, RATE, TIME = (0, 0), (1, 0), (0, 1)
 POLICIES = ("hard", "flat", "sharedDP", "sharedCP", "partialDP", "partialCP")
 WORDS = (*POLICIES, "free", "same", "true", "false", "access", "core", "app")
 
-_UNITS = {name: (size, RATE) for name, size in RATE_UNITS.items()}
-_UNITS |= {name: (size, TIME) for name, size in TIME_UNITS.items()}
-_UNITS |= dict.fromkeys(["\u00b5s", "\u03bcs"], _UNITS["us"])
 _CALLED = {PLAIN: "a plain number", RATE: "a rate", TIME: "a time"}
+_SORTS: dict[type, str] = {str: "a word", tuple: "a range"}
 _MOST_DEPTH = 200
 _MOST_BITS = 1000
 _LARGEST = 10**18
@@ -43,6 +42,7 @@ class Values:
         self._known: dict[str, Value | None] = {}
         self._open: list[str] = []
         self._depth = 0
+        self._literals: dict[tuple[str, str, Dimension, bool], Fraction] = {}
         self.used: set[str] = set()
 
     def is_param(self, name: str) -> bool:
@@ -73,13 +73,23 @@ class Values:
             self._depth -= 1
 
     def amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool = False) -> Fraction:
+        """A number as it stands, with or without a unit, is worked out once however often a spec repeats it."""
+        number, unit = (expression.amount, expression.unit.text) if type(expression) is WithUnit else (expression, "")
+        if type(number) is not syntax.Number:
+            return self._amount(expression, dimension, what, signed)
+        key = number.text, unit, dimension, signed
+        if (amount := self._literals.get(key)) is None:
+            amount = self._literals[key] = self._amount(expression, dimension, what, signed)
+        return amount
+
+    def _amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool) -> Fraction:
         amount, found = self.quantity(expression)
         if found != dimension:
-            example = {PLAIN: None, RATE: "give it a unit, such as Mbps", TIME: "give it a unit, such as ms"}
             message = f"{what} must be {_CALLED[dimension]}, and this is {called(found)}"
-            raise self.wrong(Code.DIMENSION, message, expression.span, example[dimension] if found == PLAIN else None)
+            raise self.wrong(Code.DIMENSION, message, expression.span, _dimension_hint(expression, dimension, found))
         if amount.numerator < 0 and not signed:
-            raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span)
+            hint = "a range is written with two dots, such as 1..4" if _looks_like_range(expression) else None
+            raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span, hint)
         size, scale = abs(amount.numerator), amount.denominator
         if size and (size > scale * _LARGEST or size * _LARGEST < scale):
             raise self.wrong(Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span)
@@ -121,18 +131,21 @@ class Values:
             case syntax.Number(text, span):
                 if len(text) > 100 or len(text.lower().partition("e")[2].lstrip("+-0")) > 2:
                     raise self.wrong(Code.RANGE, "this number is too long or too large", span)
-                return Quantity(Fraction(int(text)) if text.isdigit() else Fraction(text))
+                return Quantity(_exact(text))
             case syntax.Name(text, span):
                 return self._named(text, span)
             case syntax.WithUnit(inner, unit, span):
-                if unit.text not in _UNITS:
-                    hint = "rates are in bits: bps, kbps, Mbps, Gbps, Tbps" if "B" in unit.text else None
-                    hint = hint or did_you_mean(unit.text, _UNITS) or f"the units are {', '.join(list(_UNITS)[:9])}"
+                if (measure := unit_named(unit.text)) is None:
+                    hint = (
+                        f"to multiply by it, write * {unit.text}" if self.is_param(unit.text) else unit_hint(unit.text)
+                    )
                     raise self.wrong(Code.UNKNOWN_UNIT, f"unknown unit '{unit.text}'", unit.span, hint)
                 amount, dimension = self.quantity(inner)
                 if dimension != PLAIN:
                     raise self.wrong(Code.DIMENSION, f"this is {called(dimension)} already", span)
-                return Quantity(amount * _UNITS[unit.text][0], _UNITS[unit.text][1])
+                return Quantity(amount * measure[0], measure[1])
+            case syntax.Operation(first, (("==", second),), span):
+                return "true" if self._equal(self.evaluate(first), self.evaluate(second), span) else "false"
             case syntax.Operation(first, rest, span):
                 result = self.quantity(first)
                 for operator, operand in rest:
@@ -149,12 +162,18 @@ class Values:
             return self.param(name, span)
         if name in WORDS:
             return name
-        raise self.wrong(
-            Code.UNKNOWN_NAME,
-            f"unknown param '{name}'",
-            span,
-            did_you_mean(name, [*self._definitions, *WORDS]),
-        )
+        hint = did_you_mean(name, [*self._definitions, *WORDS])
+        if span.text[span.column - 1 : span.column] in '"\u201c' and name[:1].isdigit():
+            hint = "a value is written without quotes"
+        elif name.lower() in ("inf", "infinity", "unlimited", "none"):
+            hint = "leave a limit out to have none"
+        raise self.wrong(Code.UNKNOWN_NAME, f"unknown param '{name}'", span, hint)
+
+    def _equal(self, left: Value, right: Value, span: Span) -> bool:
+        sorts = [called(v.dimension) if isinstance(v, Quantity) else _SORTS[type(v)] for v in (left, right)]
+        if sorts[0] != sorts[1]:
+            raise self.wrong(Code.DIMENSION, f"cannot compare {sorts[0]} and {sorts[1]}", span)
+        return left == right
 
     def _apply(self, operator: str, left: Quantity, right: Quantity, span: Span) -> Quantity:
         if operator in "+-":
@@ -167,6 +186,25 @@ class Values:
         power = 1 if operator == "*" else -1
         rate, time = (own + power * other for own, other in zip(left.dimension, right.dimension, strict=True))
         return Quantity(left.amount * right.amount**power, (rate, time))
+
+
+def _exact(text: str) -> Fraction:
+    whole, _, decimals = text.partition(".")
+    digits = whole + decimals
+    return Fraction(int(digits), 10 ** len(decimals)) if digits.isdigit() else Fraction(text)  # which is slow
+
+
+def _dimension_hint(expression: Expression, wanted: Dimension, found: Dimension) -> str | None:
+    if found == PLAIN:
+        return f"give it a unit, such as {'Mbps' if wanted == RATE else 'ms'}"
+    if isinstance(expression, WithUnit) and len(expression.unit.text) == 1 and found == RATE:
+        letter = expression.unit.text
+        return f"'{letter}' alone is a rate's unit; " + ("write 20_000 or 2e4" if wanted == PLAIN else "write ms or us")
+    return None
+
+
+def _looks_like_range(expression: Expression) -> bool:
+    return isinstance(expression, syntax.Operation) and [sign for sign, _ in expression.rest] == ["-"]
 
 
 def called(dimension: Dimension) -> str:

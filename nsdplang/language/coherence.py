@@ -1,0 +1,63 @@
+"""Checks of a spec as a whole, once each of its parts is right."""
+
+from collections.abc import Sequence
+
+from nsdplang.language.codes import Code, Findings
+from nsdplang.spec import Node, Spec
+
+_MOST_NAMED = 5
+
+
+def check_whole(spec: Spec, findings: Findings) -> None:
+    _check_link_modules(spec, findings)
+    _check_prices(spec, findings)
+    _check_modules_are_offered(spec, findings)
+
+
+def _check_link_modules(spec: Spec, findings: Findings) -> None:
+    if not spec.modules:
+        return
+    growing = None
+    for link in (link for link in spec.links if link.modules):
+        arcs = [spec.arcs[index] for index in link.arcs]
+        span = next(arc for arc in arcs if arc.modules).span_of("modules")
+        if any(arc.bandwidth is not None for arc in arcs):
+            growing = growing or span
+        else:
+            hint = "give it the bandwidth that it has today, which may be 0 Gbps"
+            findings.add(Code.NO_EFFECT, "a link with no limit on its bandwidth needs no module", span, hint)
+    if growing and spec.objective.max_link_load:
+        message = "max_link_load cannot be minimised where links buy bandwidth, since a share of that is not linear"
+        hint = f"bound it instead: limit max_link_load = 0.8; the first such link is at {growing}"
+        findings.add(Code.OBJECTIVE, message, spec.objective.span, hint)
+
+
+def _check_modules_are_offered(spec: Spec, findings: Findings) -> None:
+    if spec.modules:
+        offered = {name for parts in (spec.nodes, spec.arcs) for part in parts for name in part.modules}
+        for module in (module for module in spec.modules if module.name not in offered):
+            hint = f"add modules = [{module.name}] to a {'node' if module.bandwidth is None else 'link'}"
+            findings.add(Code.NO_EFFECT, f"nothing may buy the module {module.name}", module.span, hint)
+
+
+def _check_prices(spec: Spec, findings: Findings) -> None:
+    """A resource that no node prices is free on purpose, unless none has a price at all."""
+    if not spec.objective.cost and all(limit.term != "cost" for limit in spec.limits):
+        return
+    running = {name for item in spec.slices for name in (*item.chain, *item.uses)}
+    needed = [r for r in spec.resources if any(spec.function[name].needs.get(r) for name in running)]
+    for resource in [r for r in needed if any(r in node.prices for node in spec.nodes)] or needed[:1]:
+        if free := [node for node in spec.nodes if resource not in node.prices and _offers(spec, node, resource)]:
+            message = f"cost counts, and {_named(free)} no price.{resource}, so {resource} is free there"
+            hint = f"give a price, or price.{resource} = 0 if that is meant; 'default {free[0].kind}' does it for many"
+            findings.add(Code.UNPRICED, message, free[0].span, hint)
+
+
+def _offers(spec: Spec, node: Node, resource: str) -> bool:
+    return bool(node.resources.get(resource)) or any(spec.module[name].resources.get(resource) for name in node.modules)
+
+
+def _named(nodes: Sequence[Node]) -> str:
+    names = ", ".join(node.name for node in nodes[:_MOST_NAMED])
+    more = f" and {len(nodes) - _MOST_NAMED:,} more" if len(nodes) > _MOST_NAMED else ""
+    return f"{names}{more} {'have' if len(nodes) > 1 else 'has'}"

@@ -1,0 +1,180 @@
+"""What each rule of the grammar builds.
+
+A rule gives a builder and not yet a tree, so that the parser runs once for all the lines of one shape.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from nsdplang.errors.diagnostics import Span
+from nsdplang.language import syntax
+from nsdplang.language.syntax import Attribute, Name, Statement
+from nsdplang.language.tokens import Token, normalised, unquoted
+
+Words = Sequence[Any]  # the text of each token, or the items that an ITEMS token stands for
+Spans = Callable[[int, int], Span]  # from one token to another, by their indices
+Builder = Callable[[Words, Spans], Any]
+
+_WITH_VALUE = ("param", "limit", "minimize", "split")
+_new: Any = tuple.__new__  # twice as quick as a named tuple's own constructor
+
+
+class _Part(NamedTuple):
+    """A builder, and the tokens that its span runs between."""
+
+    build: Builder
+    first: int
+    last: int
+    rule: str = ""
+
+
+class _Block(NamedTuple):
+    attributes: Builder
+    body: Builder
+
+
+class Builders:
+    """Lark calls the method of each rule with that rule's children."""
+
+    def start(self, statements: list[_Part]) -> Builder:
+        return _tuple_of(statements)
+
+    def block(self, items: list[Any]) -> _Block:
+        return _Block(_items(items, "attribute", 0), _items(items, "statement", 1))
+
+    def names(self, references: list[_Part]) -> _Part:
+        return _Part(_tuple_of(references), references[0].first, references[-1].last, "names")
+
+    def name(self, children: list[Token]) -> _Part:
+        at = children[0].index
+        if children[0].type == "STRING":
+            return _Part(lambda words, span: Name(normalised(unquoted(words[at])), span(at, at), True), at, at)
+        return _Part(lambda words, span: _new(Name, (normalised(words[at]), span(at, at), False)), at, at)
+
+    def statement(self, children: list[Any]) -> _Part:
+        head, *parts = children
+        keyword = head.text
+        if keyword in ("update", "remove") and isinstance(parts[0], Token):
+            keyword = f"{keyword} {parts.pop(0).text}".replace("update node", "update")
+        attributes, body = parts.pop() if isinstance(parts[-1], _Block) else (None, None)
+        first, last = head.index, parts[-1].last
+        value = parts.pop().build if keyword in _WITH_VALUE else None
+        groups = [part if part.rule == "names" else self.names([part]) for part in parts if isinstance(part, _Part)]
+        lists = _tuple_of(groups)
+        arrows = _tuple_of([_word(part) for part in parts if isinstance(part, Token) and part.type == "ARROW"])
+
+        def build(words: Words, span: Spans) -> Any:
+            fields = (
+                keyword,
+                span(first, last),
+                lists(words, span),
+                arrows(words, span),
+                value(words, span) if value else None,
+                attributes(words, span) if attributes else (),
+                body(words, span) if body else (),
+            )
+            return _new(Statement, fields)
+
+        return _Part(build, first, last, "statement")
+
+    def attribute(self, children: list[_Part]) -> _Part:
+        *names, (value, _, _, _) = children
+        first, last, key = names[0].first, names[-1].last, _tuple_of(names)
+
+        def build(words: Words, span: Spans) -> Any:
+            text = words[first]
+            if first != last or not (text.isascii() and text[0] != '"'):
+                text = ".".join(name.text for name in key(words, span))
+            return _new(Attribute, (text, value(words, span), span(first, last)))
+
+        return _Part(build, first, last, "attribute")
+
+    def everything(self, children: list[Token]) -> _Part:
+        at = children[0].index
+        return _Part(lambda _, span: syntax.Everything(span(at, at)), at, at)
+
+    def numbered(self, children: list[_Part]) -> _Part:
+        stem, low, high = children[0], children[1], children[-1]
+
+        def build(words: Words, span: Spans) -> Any:
+            ends = low.build(words, span), high.build(words, span)
+            return syntax.Numbered(stem.build(words, span).text, *ends, span(stem.first, high.last))
+
+        return _Part(build, stem.first, high.last)
+
+    def pattern(self, children: list[Token]) -> _Part:
+        word, at = _word(children[0]).build, children[1].index
+        return _Part(lambda words, span: syntax.Pattern(word(words, span), unquoted(words[at]), span(at, at)), at, at)
+
+    def interval(self, ends: list[_Part]) -> _Part:
+        (low, first, _, _), (high, _, last, _) = ends
+        return _Part(
+            lambda words, span: syntax.Interval(low(words, span), high(words, span), span(first, last)), first, last
+        )
+
+    def listing(self, children: list[Any]) -> _Part:
+        at, references = children[0].index, children[1].build if len(children) > 1 else _tuple_of([])
+        return _Part(lambda words, span: syntax.Listing(references(words, span), span(at, at)), at, at)
+
+    def operation(self, parts: list[Any]) -> Any:
+        if len(parts) == 1:
+            return parts[0]
+        signs, operands = [sign.text for sign in parts[1::2]], _tuple_of(parts[::2])
+        first, last = parts[0].first, parts[-1].last
+
+        def build(words: Words, span: Spans) -> Any:
+            head, *rest = operands(words, span)
+            return syntax.Operation(head, tuple(zip(signs, rest, strict=True)), span(first, last))
+
+        return _Part(build, first, last)
+
+    def sign(self, children: list[Any]) -> _Part:
+        at, factor, operand = children[0].index, f"{children[0].text}1", children[1]
+
+        def build(words: Words, span: Spans) -> Any:
+            rest = (("*", operand.build(words, span)),)
+            return syntax.Operation(syntax.Number(factor, span(at, at)), rest, span(at, operand.last))
+
+        return _Part(build, at, operand.last)
+
+    def with_unit(self, children: list[Any]) -> _Part:
+        (amount, first, _, _), start, last = children[0], children[1].index, children[-1].index
+
+        def build(words: Words, span: Spans) -> Any:
+            text = words[start] if start == last else f"{words[start]}/{words[last]}"
+            unit = _new(Name, (text, span(start, last), False))
+            return _new(syntax.WithUnit, (amount(words, span), unit, span(first, last)))
+
+        return _Part(build, first, last)
+
+    def number(self, children: list[Token]) -> _Part:
+        at = children[0].index
+        return _Part(lambda words, span: _new(syntax.Number, (words[at], span(at, at))), at, at)
+
+
+def _word(token: Token) -> _Part:
+    at = token.index
+    return _Part(lambda words, span: _new(Name, (words[at], span(at, at), False)), at, at)
+
+
+def _tuple_of(parts: Sequence[_Part]) -> Builder:
+    match builders := [part.build for part in parts]:
+        case []:
+            return lambda _words, _span: ()
+        case [only]:
+            return lambda words, span: (only(words, span),)
+        case [one, other]:
+            return lambda words, span: (one(words, span), other(words, span))
+    return lambda words, span: tuple([build(words, span) for build in builders])
+
+
+def _items(items: list[Any], rule: str, side: int) -> Builder:
+    """A block's attributes or its statements. The word of an ITEMS token is a pair of both."""
+    own = [item for item in items if isinstance(item, Token) or item.rule == rule]
+    if not any(isinstance(item, Token) for item in own):
+        return _tuple_of(own)
+    return lambda words, span: tuple(
+        found
+        for item in own
+        for found in (words[item.index][side] if isinstance(item, Token) else [item.build(words, span)])
+    )
