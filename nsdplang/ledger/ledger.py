@@ -131,9 +131,12 @@ class Ledger:
                 widest = [*(other for other in widest if not known.covers(other.region)), known]
         return widest
 
-    def cutoff(self) -> float | None:
-        """A value that every better design stays within."""
-        return None if self._design is None else self.resolution.cutoff(self._objective)
+    def cutoff(self, gap: float = 0.0) -> float | None:
+        """A value that every design stays within which is better than the best, and by more than the gap."""
+        if self._design is None:
+            return None
+        unwanted = 0.999 * gap * abs(self._objective) - self.resolution.widest_margin  # the proof has a margin too
+        return min(self.resolution.cutoff(self._objective), self._objective - unwanted)
 
     def beats(self, bound: float) -> bool:
         """Whether no design that costs `bound` or more is better than the best."""
@@ -172,7 +175,6 @@ class Ledger:
 
     @property
     def answered(self) -> bool:
-        """Whether a solver that is still running has nothing left to find."""
         return self.proved or self.within_gap or self.cancelled.is_set()
 
     @property

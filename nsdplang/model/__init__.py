@@ -68,10 +68,15 @@ class Model:
 
     def _open(self, ledger: Ledger) -> None:
         """Tell a ledger what this model's costs show by themselves."""
-        if self.edited:
-            ledger.resolution = Resolution.of_costs(self.sparse)
-        else:
+        if not self.edited:
             ledger.open(self._source.problem)
+        ledger.resolution = self._resolution()
+
+    def _resolution(self) -> Resolution:
+        by_costs = Resolution.of_costs(self.sparse)
+        if self.edited:
+            return by_costs
+        return Resolution.of(self.spec, self._source.problem.objective_step or by_costs.step)
 
     def read_solution(self, path: StrPath) -> Result:
         """An outside solver's solution file as a verified result."""

@@ -11,22 +11,22 @@ from nsdplang.errors import DesignError, SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_text
 from nsdplang.files.writing import StrPath
+from nsdplang.ledger import Evidence, Ledger
 from nsdplang.model import Model
-from nsdplang.solvers.solution_files import BadLineError, Reading, recognise
+from nsdplang.solvers.margins import tolerances_of
+from nsdplang.solvers.solution_files import BadLineError, Claim, Reading, recognise
 from nsdplang.sparse.checks import rounded
 from nsdplang.sparse.model import Floats
 from nsdplang.sparse.names import anonymous_names, readable_names, short_stamp
-from nsdplang.verifier import measure
 
 _STAMP = re.compile(r"model\(([cp])[a-z]+,(\w\w),(\w{5})\)|([cpo])([0-9a-f]{2})([0-9a-f]{5})")
-_TOLERANCE = 1e-6
 
 
 def read_solution(model: Model, path: StrPath) -> Result:
     """Raises SpecError if the file is unreadable or of another model, and DesignError if it holds no design."""
     file, lines = os.fspath(path), read_text(path)[0].split("\n")
     try:
-        reading = recognise(lines)(lines)
+        reading = _without_borrowed_claim(model, recognise(lines)(lines))
     except BadLineError as error:
         raise _refusal("E701", str(error), file, lines, error.line) from None
     is_ours = _check_stamp(model, reading, file, lines)
@@ -45,18 +45,39 @@ def read_solution(model: Model, path: StrPath) -> Result:
             advice = "; the solver relaxed the model, or stopped before it had a whole solution"
         raise DesignError(f"{file}: {error}{advice}") from None
 
-    charged = float(model.c @ rounded(model.sparse, x))
-    objective = charged if model.edited else float(measure(model.spec, design).objective)
-    bound = None
-    if is_ours and (reading.objective is None or abs(reading.objective - charged) <= 1e-5 * max(1, abs(charged))):
-        bound = charged if reading.claim == "optimal" else reading.bound
-    slack = _TOLERANCE * max(1, abs(objective) / 1e3)
-    result = Result("feasible", objective, None, design, f"this {reading.solver} file does not prove it optimal")
-    if bound is None or bound > objective + slack:  # a bound above a verified design is false
-        return result
-    if bound < objective - slack:
-        return replace(result, bound=bound)
-    return Result("optimal", objective, objective, design)
+    charged, ledger = float(model.c @ rounded(model.sparse, x)), Ledger(model.spec)
+    ledger.resolution = model._resolution()
+    ledger.offer(design, charged if model.edited else None)
+    if is_ours and (evidence := _evidence(model, reading, charged)):
+        ledger.record(evidence)
+    return replace(ledger.result(otherwise=f"this {reading.solver} file does not prove it optimal"), seconds=None)
+
+
+def _evidence(model: Model, reading: Reading, charged: float) -> Evidence | None:
+    """The file's bound, less what its solver's tolerances leave open. `charged` is what its values cost."""
+    stated = charged if reading.objective is None else reading.objective
+    if abs(stated - charged) > 1e-5 * max(1, abs(charged)):  # the costs were changed after the export
+        return None
+    # Values lose digits in a file, so the optimum may be below what they cost.
+    bound = min(stated, charged) if reading.claim == "optimal" and reading.objective is not None else reading.bound
+    if bound is None:
+        return None
+    margin = tolerances_of(reading.solver).margin(model.sparse, bound)
+    is_blurred = charged - bound <= margin and margin > model._resolution().widest_margin
+    caveat = f"{reading.solver}'s tolerances leave room for a design that is up to {margin:.2g} better"
+    return Evidence(f"the {reading.solver} file", bound, margin, by_solver=True, caveat=caveat if is_blurred else None)
+
+
+def _without_borrowed_claim(model: Model, reading: Reading) -> Reading:
+    """HiGHS can write GLPK's layout, with GLPK's words for a proof when it has only reached its gap or cutoff.
+
+    GLPK gives the name that the model states, which is none in an LP file, and leaves out the objective's row.
+    """
+    is_named = reading.title == short_stamp(model.sparse) and reading.row_count == len(model.row_lower)
+    if reading.solver != "GLPK" or reading.title == "" or is_named:
+        return reading
+    claims: dict[Claim, Claim] = {"optimal": "point", "infeasible": "none"}
+    return replace(reading, solver="GLPK-style", claim=claims.get(reading.claim, reading.claim))
 
 
 def _check_stamp(model: Model, reading: Reading, file: str, lines: list[str]) -> bool:

@@ -45,8 +45,8 @@ class Engine:
         `report` sees each point before the bound that comes with it is recorded.
         """
         ledger = self.ledger
-        cutoff = ledger.cutoff() if start is None else None
         gap = ledger.gap if region is None else 0.0
+        cutoff = ledger.cutoff(gap) if start is None else None
 
         def take(outcome: Outcome) -> bool:
             if report:
@@ -97,9 +97,13 @@ class Engine:
             nodes=nodes_within(model, work) if nodes is None else nodes,
             widest_margin=ledger.resolution.widest_margin,
         )
-        outcome = run_without_overfilling(self.solver, model, request, report=report, stop=lambda: ledger.answered)
+        outcome = run_without_overfilling(self.solver, model, request, report=report, stop=self._must_stop)
         self.work += work_of(model, outcome, request.nodes)
         return outcome
+
+    def _must_stop(self) -> bool:
+        """Not on reaching the gap: a running solver's bounds arrive by the clock, and the design would depend on it."""
+        return self.ledger.proved or self.ledger.cancelled.is_set()
 
     @property
     def _is_in_doubt(self) -> bool:

@@ -89,6 +89,8 @@ class _Scheduler:
                 if not any(runner.is_running for runner in due):
                     break
                 self._changed.wait(_POLL)
+            if self._ledger.answered:
+                self._ledger.cancelled.set()  # for the solvers on other cores
             self._changed.notify_all()
         return None
 

@@ -5,6 +5,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Literal
@@ -13,7 +14,7 @@ import numpy as np
 
 from nsdplang.errors import SolverError
 from nsdplang.solvers.margins import tolerances_of
-from nsdplang.solvers.processes import Message, take_child
+from nsdplang.solvers.processes import Child, Message, take_child
 from nsdplang.solvers.protocol import Outcome, Request, Solver
 from nsdplang.solvers.registry import BuiltIn
 from nsdplang.solvers.scaling import scaled
@@ -22,6 +23,7 @@ from nsdplang.sparse.model import SparseModel
 
 _OVERRUN = 0.25  # seconds past its limit at which a solver is stopped
 _POLL = 0.02
+_LAST_MOMENT = 0.2  # seconds
 _CHEAP = 20_000  # nonzeros up to which every "infeasible" with no cutoff is confirmed without presolve
 _CONFIRMING_NODES = 200
 # A solver that is given one of these may discard better points and still state a bound, or say "infeasible".
@@ -85,8 +87,18 @@ def run(
         if best.x is not None:
             best = replace(best, bound=None)
             outcome = attempt(replace(request, careful=True)) or best
+    if outcome.status == "infeasible" and best.x is None and request.cutoff is None and _may_be_unbounded(model):
+        # Some solvers have one word for both.
+        free = _call(solver, replace(given, c=0 * given.c), request, deadline, lambda _: None, stop)
+        if free.x is not None:
+            raise SolverError("the model is unbounded: it has solutions, and their costs fall without limit")
+        outcome = outcome if free.status == "infeasible" else best
     is_final = outcome.status == "optimal" or (outcome.status == "infeasible" and best.x is None)
     return with_margin(outcome if is_final else best)
+
+
+def _may_be_unbounded(model: SparseModel) -> bool:
+    return bool(((model.c < 0) & (model.col_upper == np.inf) | (model.c > 0) & (model.col_lower == -np.inf)).any())
 
 
 def _sound(model: SparseModel, outcome: Outcome, request: Request, factor: float) -> Outcome | None:
@@ -156,5 +168,17 @@ def _call(
             report(content)
         return Outcome("unknown")
     finally:
-        if child:
-            (child.release if kind == "done" else child.kill)()
+        if child and kind == "done":
+            child.release()
+        elif child:
+            threading.Thread(target=_retire, args=(child, answers), name="nsdplang solver", daemon=True).start()
+
+
+def _retire(child: Child, answers: SimpleQueue[Message]) -> None:
+    """A solver is often stopped just before its end, and a new process costs more than that moment."""
+    give_up = time.monotonic() + _LAST_MOMENT
+    with suppress(Empty):
+        while (left := give_up - time.monotonic()) > 0:
+            if answers.get(timeout=left)[0] == "done":
+                return child.release()
+    child.kill()

@@ -28,6 +28,8 @@ class Reading:
     bound: float | None = None
     objective: float | None = None
     objective_name: str | None = None
+    title: str | None = None  # the model's name, and its rows, in a file with GLPK's layout
+    row_count: int | None = None
 
     def put(self, index: int, name: str, text: str) -> None:
         if name in self.values:
@@ -109,7 +111,10 @@ def read_glpk_raw(lines: Lines) -> Reading:
     for index, own in _words(lines):
         if own[:2] == ["c", "Objective:"]:
             reading.objective_name = _field(index, own, 2)
+        elif own[:2] == ["c", "Problem:"]:
+            reading.title = " ".join(own[2:])
         elif own[0] == "s":
+            reading.row_count = int(_number(index, _field(index, own, 2)))
             count, at = int(_number(index, _field(index, own, 3))), 3 if own[1] == "bas" else 2
             claims: dict[str, Claim] = {"o": "optimal", "ff": "optimal", "f": "point", "n": "infeasible"}
             status = "".join(own[4:-1])
@@ -131,7 +136,11 @@ def read_glpk_report(lines: Lines) -> Reading:
             claims: dict[str, Claim] = {"OPTIMAL": "optimal", "NON-OPTIMAL": "point", "EMPTY": "infeasible"}
             reading.claim = (claims | {"FEASIBLE": "point", "(FINAL)": "infeasible"}).get(own[-1], "none")
         elif own[0] == "Objective:":
-            reading.objective_name = _field(index, own, 1)
+            reading.objective_name, reading.objective = _field(index, own, 1), _number(index, _field(index, own, 3))
+        elif own[0] == "Problem:":
+            reading.title = " ".join(own[1:])
+        elif own[0] == "Rows:":
+            reading.row_count = int(_number(index, _field(index, own, 1)))
         elif own[:3] == ["No.", "Column", "name"]:
             in_columns = True
         elif in_columns and not own[0].startswith("--"):

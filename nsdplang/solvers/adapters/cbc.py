@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nsdplang.errors import SolverError
 from nsdplang.solvers.adapters.programs import NUMBER, model_file, run_program
 from nsdplang.solvers.protocol import Outcome, Request
 from nsdplang.solvers.solution_files import read_cbc
-from nsdplang.sparse.model import SparseModel
+from nsdplang.sparse.model import Floats, SparseModel
 
 
 def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
@@ -25,11 +26,14 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         options |= {"presolve": "off", "preprocess": "off", "integerTolerance": 1e-9}
     flags = [word for name, value in (options | dict(request.options)).items() for word in (f"-{name}", str(value))]
     with model_file(model) as path:
-        answer = path.with_suffix(".sol")
-        command = ["cbc", str(path), *flags, "-solve", "-solution", str(answer)]
+        answer, exact = path.with_suffix(".sol"), path.with_suffix(".bin")
+        command = ["cbc", str(path), *flags, "-solve", "-solution", str(answer), "-saveSolution", str(exact)]
         log, text = run_program(
             command, answer, "No match for|Multiple matches|is illegal|valid range|Possible options"
         )
+        saved = exact.read_bytes() if exact.exists() else b""
+    if text.startswith("Unbounded"):
+        raise SolverError("cbc cannot solve the model: it is unbounded")
     reading = read_cbc(text.splitlines())
     if reading.claim == "infeasible":
         # Preprocessing that runs out of time calls the model infeasible.
@@ -40,9 +44,17 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
     bound = float(stated[1]) - 1e-3 if stated else None  # the log rounds to three decimals
     if reading.claim == "none":
         return Outcome("unknown", None, bound)
-    x = np.zeros(len(model.c))
-    for name, value in reading.values.items():
-        x[int(name[1:])] = value
-    if text.startswith("Optimal"):
-        return Outcome("optimal", x)
-    return Outcome("feasible", x, bound)
+    x = _columns(saved, len(model.c))
+    if not text.startswith("Optimal"):
+        return Outcome("feasible", x, bound)
+    stopped_on_gap = "Exiting as integer gap" in log
+    if reading.claim == "optimal" and not stopped_on_gap:
+        return Outcome("optimal", x, float(model.c @ x))
+    return Outcome("feasible" if bound is None else "optimal", x, bound)
+
+
+def _columns(saved: bytes, count: int) -> Floats:
+    """The text file keeps eight digits. The binary one ends with the columns' values, then their reduced costs."""
+    if len(saved) < 16 * (count + 1):
+        raise SolverError("cbc failed: it saved no solution")
+    return np.frombuffer(saved[-16 * count :], float, count).copy()

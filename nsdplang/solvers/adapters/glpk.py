@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nsdplang.errors import SolverError
 from nsdplang.solvers.adapters.programs import NUMBER, model_file, run_program
 from nsdplang.solvers.protocol import Outcome, Request
 from nsdplang.solvers.solution_files import read_glpk_raw
@@ -22,6 +23,8 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
     with model_file(model) as path:
         answer = path.with_suffix(".sol")
         log, text = run_program(["glpsol", "--freemps", str(path), *flags, "-w", str(answer)], answer, "Invalid ")
+    if re.search("HAS UNBOUNDED|HAS NO DUAL FEASIBLE", log):
+        raise SolverError("glpk cannot solve the model: it is unbounded, or unbounded or infeasible")
     reading = read_glpk_raw(text.splitlines())
     if reading.claim == "infeasible" or re.search("HAS NO (PRIMAL|INTEGER) FEASIBLE SOLUTION", log):
         return Outcome("infeasible")

@@ -1,5 +1,6 @@
 """scipy.optimize.milp."""
 
+import os
 import re
 import threading
 import warnings
@@ -29,8 +30,8 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
     if options["presolve"] in ("on", "off", "choose"):
         options["presolve"] = options["presolve"] != "off"
     with warnings.catch_warnings(), ExitStack() as stack:
-        log = Path(stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True)), "log")
-        logging = {"log_file": str(log), "output_flag": True, "mip_min_logging_interval": 1.0}
+        log = stack.enter_context(_captured_output())
+        logging = {"disp": True, "mip_min_logging_interval": 1.0}
         if model.A.nnz > _WORTH_WATCHING:
             stack.enter_context(_watching(log, report))
         # SciPy warns of every option that it passes on, and warns differently of one that HiGHS refuses.
@@ -49,7 +50,21 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         return Outcome("infeasible", iterations=iterations)
     if found.status in (2, 3) or "unbounded" in found.message.lower():
         raise SolverError(f"scipy cannot solve the model: {found.message}")
-    return Outcome("unknown", None, _last_bound(_FINAL_BOUND, text), iterations=iterations)
+    bound = _last_bound(_FINAL_BOUND, text) if model.integrality.any() else None
+    return Outcome("unknown", None, bound, iterations=iterations)
+
+
+@contextmanager
+def _captured_output() -> Iterator[Path]:
+    """milp passes `log_file` on without opening it, so the log is taken from this process's standard output."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, open(Path(folder, "log"), "wb") as log:
+        before = os.dup(1)
+        os.dup2(log.fileno(), 1)
+        try:
+            yield Path(log.name)
+        finally:
+            os.dup2(before, 1)
+            os.close(before)
 
 
 @contextmanager
@@ -72,7 +87,7 @@ def _watching(log: Path, report: Callable[[Outcome], None]) -> Iterator[None]:
 
 
 def _text(log: Path) -> str:
-    return log.read_text(errors="replace") if log.exists() else ""
+    return log.read_text(encoding="ascii", errors="replace")
 
 
 def _last_bound(pattern: re.Pattern[str], text: str) -> float | None:
