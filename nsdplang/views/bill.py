@@ -7,7 +7,7 @@ from typing import NamedTuple
 from nsdplang.spec import TERMS, Module
 from nsdplang.spec.units import show_number, show_rate
 from nsdplang.views.overview import Overview
-from nsdplang.views.phrases import counted, percent
+from nsdplang.views.phrases import counted, percent, show_amount
 
 
 class Term(NamedTuple):
@@ -60,9 +60,9 @@ def terms_in_words(view: Overview) -> list[str]:
     words = {
         "instances": (True, f"{counted(usage.instances, 'instance')} ({sides})"),
         "hops": (True, counted(usage.hops, "hop")),
-        "cost": (usage.cost, f"cost {show_number(usage.cost)}"),
+        "cost": (usage.cost, f"cost {show_amount(usage.cost)}"),
         "fixed_cost": (usage.fixed_cost, f"fixed cost {show_number(usage.fixed_cost)}"),
-        "transport": (usage.transport, f"transport {show_number(usage.transport)}"),
+        "transport": (usage.transport, f"transport {show_amount(usage.transport)}"),
         "investment": (view.spec.modules, f"investment {show_number(usage.investment)}"),
         "max_link_load": (False, f"peak link load {percent(usage.max_link_load)}"),
         "active_nodes": (False, counted(usage.active_nodes, "active node")),

@@ -30,7 +30,7 @@ GRADES = (
 )
 DATA = Grade("data route", CHOSEN, 5)
 CONTROL = Grade("control route", INK, 1.6, "4 4")
-BACKUP = Grade("backup path", "#00866a", 3, "9 4")
+BACKUP = Grade("backup path", "#7fd1b4", 12)  # wide and pale, to show on both sides of a route on the same link
 BOUGHT = Grade("link with modules bought", CHOSEN, 5)
 FAILED = Grade("fails", ALARM, 5)
 

@@ -6,6 +6,7 @@ from itertools import groupby
 from math import ceil
 
 from nsdplang.spec import Slice
+from nsdplang.spec.units import show_number
 
 
 def counted(count: int, noun: str) -> str:
@@ -31,6 +32,11 @@ def briefly(item: Slice, functions: Sequence[str]) -> str:
         words += [f"{names[0]}..{names[-1]}"] if len(names) > 2 else names
     control = [function for function in item.uses if function in functions]
     return ", ".join(words + (["control"] if len(control) == len(item.uses) > 2 else control))
+
+
+def show_amount(amount: Fraction) -> str:
+    """Prices times rates have many digits, which only the objective needs."""
+    return show_number(round(amount, 3) if amount >= 1 else float(f"{float(amount):.4g}"))
 
 
 def percent(share: Fraction) -> str:

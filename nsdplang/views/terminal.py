@@ -28,18 +28,20 @@ def print_result(spec: Spec, result: Result) -> None:
     """Print to standard output. Raises DesignError, and prints nothing, if the design is not sound."""
     screen = Screen()
     if result.design is None:
-        screen.show([_headline(result, None)])
+        screen.show([_headline(result, None, screen.width)])
     else:
-        screen.show(list(_blocks(overview_of(spec, result), screen.options.ascii_only)))
+        screen.show(list(_blocks(overview_of(spec, result), screen)))
 
 
 def print_status(view: Overview) -> None:
     """Print the first lines of `print_result` alone."""
-    Screen().show([_headline(view.result, view)])
+    screen = Screen()
+    screen.show([_headline(view.result, view, screen.width)])
 
 
-def _blocks(view: Overview, ascii_only: bool) -> Iterator[Text | Listing]:
-    yield _headline(view.result, view)
+def _blocks(view: Overview, screen: Screen) -> Iterator[Text | Listing]:
+    ascii_only = screen.options.ascii_only
+    yield _headline(view.result, view, screen.width)
     yield _slices(view)
     yield _hosts(view) if view.regions.spread and view.regions.served else _network_functions(view)
     yield _purchases(view)
@@ -55,7 +57,7 @@ def _blocks(view: Overview, ascii_only: bool) -> Iterator[Text | Listing]:
         yield _changes(view)
 
 
-def _headline(result: Result, view: Overview | None) -> Text:
+def _headline(result: Result, view: Overview | None, width: int) -> Text:
     facts = [f"objective {show_number(view.objective)}"] if view else []
     if not view and result.status in _WITHOUT_DESIGN:
         facts.append(_WITHOUT_DESIGN[result.status])
@@ -71,8 +73,19 @@ def _headline(result: Result, view: Overview | None) -> Text:
     for line in reasons:
         text.append("\n" + printable(line))
     if view:
-        text.append("\n" + ", ".join(terms_in_words(view)))
+        text.append("\n" + _wrapped(terms_in_words(view), width))
     return text
+
+
+def _wrapped(phrases: list[str], width: int) -> str:
+    """A list that breaks between its items only, so that no figure is parted from its name."""
+    lines = phrases[:1]
+    for phrase in phrases[1:]:
+        if len(lines[-1]) + len(phrase) + 2 < width:
+            lines[-1] += f", {phrase}"
+        else:
+            lines.append(phrase)
+    return ",\n".join(lines)
 
 
 def _slices(view: Overview) -> Listing:
@@ -97,10 +110,10 @@ def _slices(view: Overview) -> Listing:
 
 
 def _places(view: Overview, item: Slice, *, at_sites: bool) -> list[str]:
-    lines = [
-        f"{briefly(item, functions)} at {named_or_counted(nodes, 'site' if at_sites else 'host')}"
-        for nodes, functions in view.places(item, at_sites=at_sites).items()
-    ]
+    places, noun = view.places(item, at_sites=at_sites), "site" if at_sites else "host"
+    if len(view.admitted) > _MOST_LARGE and len(places) > 1:  # a line for each slice lets more of them be seen
+        return [named_or_counted(sorted(set[str]().union(*places)), noun)]
+    lines = [f"{briefly(item, functions)} at {named_or_counted(nodes, noun)}" for nodes, functions in places.items()]
     if len(lines) > _MOST_PLACES:
         lines[_MOST_PLACES - 1 :] = [f"and {len(lines) - _MOST_PLACES + 1} more"]
     return lines or ["-"]
@@ -132,7 +145,8 @@ def _purchases(view: Overview) -> Listing:
     for whole, entries in by_module(bill_of(view)):
         places = [entry.place(view, "<->") + (f" ({entry.number})" if len(entries) > 1 else "") for entry in entries]
         if len(places) > 2:
-            places = [f"{counted(len(places), 'link' if entries[0].node is None else 'node')}, most for {places[0]}"]
+            others = counted(len(places) - 1, "other link" if entries[0].node is None else "other node")
+            places = [f"{places[0]} and {others}"]
         prices = map(show_number, (whole.module.price, whole.total))
         rows.append((whole.module.name, f"{whole.number:,}", *prices, ", ".join(places)))
     headers = "Purchases", ">Count", ">Price", ">Total", "For"

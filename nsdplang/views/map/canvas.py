@@ -67,7 +67,9 @@ class Canvas:
         title = tag("title", tip) if tip else None
         return placed(name, self.points[node], title, symbol, turn=0, data_node=node, **more)
 
-    def names(self, notes: Mapping[str, str], arcs: Iterable[int] = (), colour: str = CHOSEN_INK) -> Markup:
+    def names(
+        self, notes: Mapping[str, str], arcs: Iterable[int] = (), colour: str = CHOSEN_INK, taken: Iterable[Box] = ()
+    ) -> Markup:
         """These nodes' names, each with its note, clear of the arcs if they can be. The first get the room."""
         room = Room(self._bounds)
         shown = [node for node in notes if self._bounds.holds(self.points[node])]
@@ -78,6 +80,9 @@ class Canvas:
                 room.cross(self.curves[link].samples(), 6)
             for node in shown:
                 room.take(Box(self.points[node], 2 * self.radius(node), 2 * self.radius(node)))
+        for box in taken:
+            room.take(box)
+            self._extent += box.corners
         written: list[Markup] = []
         for node in shown[: 4 * _MOST_CROWDED_NAMES] if self.crowded else shown:
             if self.crowded and len(written) == _MOST_CROWDED_NAMES:

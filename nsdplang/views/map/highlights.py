@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from nsdplang.views.bill import bill_of
 from nsdplang.views.failures import Outage
 from nsdplang.views.map.canvas import HALO, Canvas, placed, stroked, text
-from nsdplang.views.map.geometry import xy
+from nsdplang.views.map.geometry import Box, xy
 from nsdplang.views.markup import Content, Markup, tag
 from nsdplang.views.palette import ALARM, BOUGHT, CHOSEN, CHOSEN_INK, FAILED, Grade
 
@@ -50,7 +50,8 @@ def failures(canvas: Canvas, outages: Sequence[Outage]) -> Content:
     ranks: dict[complex, list[str]] = defaultdict(list)
     for rank, failure, *_ in outages:
         at = points[failure.name] if failure.kind == "node" else canvas.curve(failure.arcs[0]).middle
-        ranks[next((spot for spot in ranks if abs(spot - at) < 20), at)].append(str(rank))
+        ranks[next((spot for spot in ranks if abs(spot - at) < 30), at)].append(str(rank))
+    flags = {spot: ", ".join(numbers) for spot, numbers in ranks.items()}
     dots = Markup("".join(f"M{xy(points[site])}h0" for site in sites))
     lost = Grade("", CHOSEN, 2.4 * canvas.radius(sites[0]) if sites else 0)
     notes = dict.fromkeys([*nodes, *ends, *([] if canvas.crowded else sites)], "")
@@ -59,14 +60,18 @@ def failures(canvas: Canvas, outages: Sequence[Outage]) -> Content:
         canvas.along("failed", arcs, FAILED._replace(width=FAILED.width * max(1, 0.8 / canvas.size))),
         [canvas.mark("transit", end, "#fff", end) for end in dict.fromkeys(ends)],
         [canvas.mark("failed", node, ALARM, node, grow=max(1, 0.7 / canvas.size)) for node in nodes],
-        canvas.names(notes, arcs),
-        [_badge(spot, ", ".join(numbers)) for spot, numbers in ranks.items()],
+        canvas.names(notes, arcs, taken=[Box(spot - 26j, _flag_width(words), 38) for spot, words in flags.items()]),
+        [_flag(spot, words) for spot, words in flags.items()],
     ]
 
 
-def _badge(at: complex, numbers: str) -> Markup:
+def _flag_width(numbers: str) -> float:
+    return 12 + 6.5 * len(numbers)
+
+
+def _flag(at: complex, numbers: str) -> Markup:
     """A flag above the point, which leaves the point itself in sight."""
-    width = 12 + 6.5 * len(numbers)
+    width = _flag_width(numbers)
     pole = tag("path", d="M0 0v-26", stroke=ALARM, stroke_width=1.5)
     flag = tag("rect", x=-width / 2, y=-44, width=width, height=19, rx=9, fill=ALARM, stroke="#fff")
     return placed("rank", at, tag("g", pole, flag, text(numbers, -34.5j, "middle", fill="#fff", font_weight=600)))

@@ -49,8 +49,8 @@ def routes(canvas: Canvas, item: Slice) -> Content:
         for node, note in reversed(notes.items())
     ]
     return [
-        canvas.along("data", data, DATA),
         canvas.along("backup", backup, BACKUP),
+        canvas.along("data", data, DATA),
         canvas.along("control", control, CONTROL),
         marks,
         canvas.names(notes, data | control | backup),

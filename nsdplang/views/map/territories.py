@@ -9,7 +9,7 @@ from nsdplang.views.map.canvas import Canvas, stroked
 from nsdplang.views.map.geometry import hull, xy
 from nsdplang.views.markup import Content, Markup, tag
 from nsdplang.views.overview import Overview
-from nsdplang.views.palette import INK, MUTED, TERRITORIES, Grade
+from nsdplang.views.palette import MUTED, TERRITORIES, Grade
 from nsdplang.views.phrases import counted, few
 
 
@@ -54,7 +54,7 @@ def _layer(canvas: Canvas, host_of: Mapping[str, str], everyone: Mapping[str, li
     for host in hosts:
         sites = everyone.get(host, sites_of[host])
         more = len(sites) - len(sites_of[host])
-        notes[host] = counted(len(sites_of[host]), "site") + (f" +{more:,}" if more else "")
+        notes[host] = f"({counted(len(sites_of[host]), 'site')}{f' +{more:,}' if more else ''})"
         tip = f"{host} serves {counted(len(sites), 'site')}: {few(sites, 12)}"
         grow = 1.5 if canvas.crowded else 1
         marks.append(canvas.mark("host", host, colours.get(host, "#fff"), tip, grow=grow, data_note=notes[host]))
@@ -73,7 +73,7 @@ def _layer(canvas: Canvas, host_of: Mapping[str, str], everyone: Mapping[str, li
         ],
         [_dots(canvas, sites, colour) for colour, sites in dots.items() if sites],
         marks[::-1],
-        canvas.names(notes, colour=INK),
+        canvas.names(notes),
     ]
 
 

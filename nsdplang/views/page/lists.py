@@ -12,7 +12,7 @@ from nsdplang.views.markup import Content, Markup, tag
 from nsdplang.views.overview import Overview, slices_in
 from nsdplang.views.page.slice_cards import meter
 from nsdplang.views.palette import GRADES
-from nsdplang.views.phrases import counted, few
+from nsdplang.views.phrases import counted, few, show_amount
 
 MOST_ROWS = 1000
 _MOST_OPEN_NAMES = 8
@@ -27,10 +27,8 @@ def costs(view: Overview) -> Content:
     for name, amount, weight, limit in terms_of(view):
         if limit is not None or (amount and (weight or name in ("cost", "fixed_cost", "transport", "investment"))):
             share = meter(weight * amount / usage.objective, GRADES[1].colour) if weight * amount else ""
-            figures = (
-                "-" if value is None else show_number(value) for value in (amount, limit, weight, weight * amount)
-            )
-            rows.append(_row(name, *figures, share))
+            figures = show_amount(amount), "-" if limit is None else show_number(limit), show_number(weight)
+            rows.append(_row(name, *figures, show_amount(weight * amount), share))
     return _table(["Term", "Amount", "Limit", "Weight", "In the objective", "Share"], rows)
 
 
