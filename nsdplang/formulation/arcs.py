@@ -1,6 +1,6 @@
 """Which flows share arc columns, and which arcs they can use."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def viable_arcs(
 ) -> Bools:
     """The stated arcs, less those on no simple path between possible ends within the limits."""
     flows, network = problem.flows, problem.network
-    own, tail, head = bundle.flows, network.tail, network.head
+    own, tail, head = slice(bundle.flows.start, bundle.flows.stop), network.tail, network.head
     origins, targets = flows.origin[own], flows.target[own]
     nowhere = np.zeros(network.size + 1, bool)
     senders = allowed[bundle.sender] if bundle.sender != TERMINAL else np.append(nowhere[:-1], True)
@@ -62,38 +62,49 @@ def viable_arcs(
     if bundle.is_leg:
         receivers = np.append(receivers[:-1], False)  # a leg into a distributed function needs no arc
 
-    starts = _ends(senders, origins if senders[-1] else None, len(own))
     has_own_end = bundle.receiver == TERMINAL or receivers[-1]
     own_ends = targets if bundle.receiver == TERMINAL else origins
-    stops = _ends(receivers, own_ends if has_own_end else None, len(own))
-    since: Floats = np.broadcast_to(network.delay_from(np.flatnonzero(senders[:-1])), starts.shape)
-    until: Floats = np.broadcast_to(network.delay_to(np.flatnonzero(receivers[:-1])), stops.shape)
-    if senders[-1] or bundle.is_leg:
-        from_origin = np.array([network.delay_from(node) for node in origins[:, None]])
+    starts, stops = (
+        _ends(senders, origins if senders[-1] else None),
+        _ends(receivers, own_ends if has_own_end else None),
+    )
+    # What all the flows have in common stays one column, and is worked out once.
+    since: Floats = network.delay_from(np.flatnonzero(senders[:-1]))[:, None]
+    until: Floats = network.delay_to(np.flatnonzero(receivers[:-1]))[:, None]
+    max_latency = flows.max_latency[own.start]
+    if senders[-1] or max_latency < np.inf:
+        from_origin = _each(network.delay_from, origins)
         since = np.minimum(since, from_origin) if senders[-1] else since
     if has_own_end:
-        until = np.minimum(until, [network.delay_to(node) for node in own_ends[:, None]])
+        until = np.minimum(until, _each(network.delay_to, own_ends))
 
-    usable = stated_arcs(problem, bundle, kept) & (flows.rate[own, None] <= network.bandwidth)
-    delay = network.delay
+    # Arcs by flows, since whole rows are gathered much faster than columns.
+    usable = network.bandwidth[:, None] >= flows.rate[own]
+    delay = network.delay[:, None]
     if flows.two_way[own].any():
-        delay = np.where(flows.two_way[own, None], network.two_way_delay, delay)
-        usable &= flows.downlink[own, None] <= network.bandwidth[network.opposite]
-    usable &= within(since[:, tail] + delay + until[:, head], bundle.max_delay)
-    if flows.max_latency[own[0]] < np.inf:
-        to_target = np.array([network.delay_to(node) for node in targets[:, None]])
-        usable &= within(from_origin[:, tail] + delay + to_target[:, head], flows.max_latency[own[0]])
+        delay = np.where(flows.two_way[own], network.two_way_delay[:, None], delay)
+        usable &= network.bandwidth[network.opposite, None] >= flows.downlink[own]
+    usable &= within(since.take(tail, 0) + delay + until.take(head, 0), bundle.max_delay)
+    if max_latency < np.inf:
+        to_target = _each(network.delay_to, targets)
+        usable &= within(from_origin.take(tail, 0) + delay + to_target.take(head, 0), max_latency)
     # A simple path never returns to its start or leaves its end, and it only starts or ends in a dead end.
-    sure_start = starts & (starts.sum(axis=1) == 1)[:, None]
-    sure_stop = stops & (stops.sum(axis=1) == 1)[:, None]
-    usable &= ~(sure_start | dead_ends & ~stops)[:, head] & ~(sure_stop | dead_ends & ~starts)[:, tail]
-    usable[(sure_start & sure_stop).any(axis=1)] = False
-    return usable
+    sure_start, sure_stop = starts & (starts.sum(axis=0) == 1), stops & (stops.sum(axis=0) == 1)
+    usable &= ~(sure_start | dead_ends[:, None] & ~stops).take(head, 0)
+    usable &= ~(sure_stop | dead_ends[:, None] & ~starts).take(tail, 0)
+    usable &= ~(sure_start & sure_stop).any(axis=0)
+    return stated_arcs(problem, bundle, kept) & usable.T
 
 
-def _ends(positions: Bools, own: Ints | None, count: int) -> Bools:
-    """Flows by nodes: the central positions, and each flow's own node if it has one."""
-    ends = np.tile(positions[:-1], (count, 1))
-    if own is not None:
-        ends[np.arange(count), own] = True
+def _each(delays: Callable[[Ints], Floats], nodes: Ints) -> Floats:
+    """Nodes by flows: the delays from or to each flow's own node."""
+    return np.array([delays(node) for node in nodes[:, None]]).T.copy()
+
+
+def _ends(positions: Bools, own: Ints | None) -> Bools:
+    """Nodes by flows: the central positions, and each flow's own node if it has one."""
+    if own is None:
+        return positions[:-1, None]
+    ends = positions[:-1, None].repeat(len(own), axis=1)
+    ends[own, np.arange(len(own))] = True
     return ends

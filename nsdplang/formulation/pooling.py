@@ -1,13 +1,14 @@
 """Instances without an NF index: for each function type and node, which slices round up together."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, groupby
 
 import numpy as np
 
-from nsdplang.formulation.graphs import as_masks, bits, components, maximal_cliques
+from nsdplang.formulation.graphs import as_masks, components, maximal_cliques
 from nsdplang.formulation.grouping import Groupings, groupings, over_one_denominator
 from nsdplang.formulation.layout import Packing
 from nsdplang.formulation.limits import check_size
@@ -46,15 +47,23 @@ class Pooling:
         self._next_number = np.zeros(problem.most_instances.shape, np.int64)
         self._tied = np.zeros(problem.members.isolated.shape, bool)
         self._tied[tuple(problem.members.same_nf.T)] = True
+        self._may_have_ties = bool(len(problem.members.same_nf) or problem.members.is_spread.any())
         all_sharers = list(self._find_sharers())
         self._count_rows = self._add_instances(all_sharers, coarse)
-        for sharers in all_sharers:
+
+        def method(sharers: _Sharers) -> tuple[Callable[[_Sharers], None] | None, int]:
             if coarse and len(sharers.members) > 1 and not problem.network.is_access[sharers.nodes[0]]:
-                self._add_up_loads(sharers)
-            elif len(sharers.members) <= MOST_TO_LIST and not self._has_ties(sharers):
-                self._list_groups(sharers)
+                return self._add_up_loads, 0
+            if len(sharers.members) <= MOST_TO_LIST and not self._has_ties(sharers):
+                return None, len(sharers.nodes)
+            return self._fill_pools, 0
+
+        for (add, _), run in groupby(all_sharers, method):
+            if add is None:
+                self._list_groups(list(run))
             else:
-                self._fill_pools(sharers)
+                for sharers in run:
+                    add(sharers)
 
     def read(self, x: Floats) -> Packing:
         """The solution's pools. Listed groups are left out: the best follow from the placement."""
@@ -85,6 +94,7 @@ class Pooling:
 
     def _find_sharers(self) -> Iterator[_Sharers]:
         members, network = self._problem.members, self._problem.network
+        is_tied, compatible = np.asarray(self._tied.any(axis=1)), ~members.isolated
         for function in range(len(self._problem.needs)):
             of_type = np.flatnonzero(members.function == function)
             possible = self._placement.here[of_type] != ABSENT
@@ -96,14 +106,17 @@ class Pooling:
                 present = of_type[possible[:, nodes[0]]]
                 loads = [members.load_at(member, nodes[0]) for member in present.tolist()]
                 among = present[:, None], present
-                can_save = np.array([load.denominator > 1 for load in loads]) | self._tied[present].any(axis=1)
-                related = ~members.isolated[among] & can_save & can_save[:, None] | self._tied[among]
+                can_save = is_tied[present] | [load.denominator > 1 for load in loads]
+                related = compatible[among] & can_save & can_save[:, None] | self._tied[among]
+                sites = np.array(nodes)
                 for part in components(related):
-                    yield _Sharers(function, present[part], [loads[i] for i in part], np.array(nodes))
+                    yield _Sharers(function, present[part], [loads[i] for i in part], sites)
 
     def _has_ties(self, sharers: _Sharers) -> bool:
         """Subnets share one NF, and so do a role's sites, which matters only where there is a choice of groups."""
         members = self._problem.members
+        if not self._may_have_ties:
+            return False
         if self._among(self._tied, sharers).any():
             return True
         has_sites = len(set(members.role[sharers.members].tolist())) < len(sharers.members)
@@ -114,8 +127,8 @@ class Pooling:
         most = np.zeros(problem.most_instances.shape)
         possible = np.zeros(most.shape, bool)
         for sharers in all_sharers:
-            most[sharers.function, sharers.nodes] += sum(map(math.ceil, sharers.loads))
-            possible[sharers.function, sharers.nodes] = True
+            most[sharers.function][sharers.nodes] += sum(map(math.ceil, sharers.loads))
+            possible[sharers.function][sharers.nodes] = True
         function, node = np.nonzero(possible)
         axes = [problem.labels.function(function), problem.labels.node(node)]
         upper = np.minimum(most, problem.most_instances)[possible]
@@ -139,27 +152,46 @@ class Pooling:
         model.terms(rows, here[i, at], np.array([math.ceil(load) for load in sharers.loads])[i])
         model.terms(rows, size[at], -1)
 
-    def _list_groups(self, sharers: _Sharers) -> None:
-        """Every member rounds up alone, less what the chosen groups save."""
+    def _list_groups(self, run: list[_Sharers]) -> None:
+        """Every member rounds up alone, less what the chosen groups save.
+
+        Each site has its own small sets of sharers, so a run of sets with equally many nodes is added at once.
+        """
         model, labels = self._model, self._problem.labels
-        here, counted = self._here(sharers), self._count_rows[sharers.function, sharers.nodes]
-        model.terms(counted, here, [[math.ceil(load)] for load in sharers.loads])
-        if len(sharers.members) == 1:
+        function, nodes = np.array([own.function for own in run]), np.array([own.nodes for own in run])
+        members, width = np.concatenate([own.members for own in run]), nodes.shape[1]
+        owner = np.repeat(np.arange(len(run)), [len(own.members) for own in run])
+        here, counted = self._placement.here[members[:, None], nodes[owner]], self._count_rows[function[:, None], nodes]
+        model.terms(counted[owner], here, np.array([math.ceil(load) for own in run for load in own.loads])[:, None])
+
+        best = {index: found for index, own in enumerate(run) if (found := self._best_groups(own))}
+        if not best:
             return
-        conflicts = tuple(as_masks(self._among(self._problem.members.isolated, sharers)))
-        best = groupings(*over_one_denominator(sharers.loads), conflicts)
-        if not best.savings:
-            return
-        share = model.columns("share", self._numbered(sharers, len(best.savings))).reshape(len(best.savings), -1)
-        model.terms(counted, share, [[-saving] for saving in best.savings.values()])
-        group, inside = np.array([(g, i) for g, mask in enumerate(best.savings) for i in bits(mask)]).T
-        sharing = np.bincount(inside, minlength=len(here)) > 0
-        i, at = np.nonzero(sharing[:, None].repeat(len(sharers.nodes), axis=1))
-        axes = [labels.member(sharers.members[i]), labels.node(sharers.nodes[at])]
-        rows = model.rows("one_group", axes, upper=0).reshape(-1, len(sharers.nodes))
+        counts = [len(found.savings) for found in best.values()]
+        of = np.repeat(list(best), counts)  # for each group, its set of sharers
+        numbers = np.concatenate([self._new_numbers(run[index], len(found.savings)) for index, found in best.items()])
+        axes = [labels.function(function[of].repeat(width)), labels.node(nodes[of]), labels.pool(numbers)]
+        share = model.columns("share", axes).reshape(-1, width)
+        savings = np.array([saving for found in best.values() for saving in found.savings.values()])
+        model.terms(counted[of], share, -savings[:, None])
+        masks = np.array([mask for found in best.values() for mask in found.savings])
+        group, inside = np.nonzero(masks[:, None] >> np.arange(MOST_TO_LIST) & 1)
+        inside += np.searchsorted(owner, of)[group]
+        sharing = np.bincount(inside, minlength=len(members)) > 0
+        axes = [labels.member(members[sharing].repeat(width)), labels.node(nodes[owner[sharing]])]
+        rows = model.rows("one_group", axes, upper=0).reshape(-1, width)
         model.terms(rows[np.cumsum(sharing)[inside] - 1], share[group])
         model.terms(rows, here[sharing], -1)
-        self._listed.append((sharers, best, share))
+        for (index, found), end in zip(best.items(), accumulate(counts), strict=True):
+            self._listed.append((run[index], found, share[end - len(found.savings) : end]))
+
+    def _best_groups(self, sharers: _Sharers) -> Groupings | None:
+        """None if no group saves anything."""
+        if len(sharers.members) == 1:
+            return None
+        conflicts = tuple(as_masks(self._among(self._problem.members.isolated, sharers)))
+        best = groupings(*over_one_denominator(sharers.loads), conflicts)
+        return best if best.savings else None
 
     def _fill_pools(self, sharers: _Sharers) -> None:
         """Every member joins one pool, and each pool rounds up the fractional parts of its loads."""
@@ -194,7 +226,7 @@ class Pooling:
         compatible = ~members.roles.isolated[np.ix_(roles, roles)]
         cliques = maximal_cliques(compatible, most=len(compatible))
         if cliques is not None:
-            return np.array([np.isin(own, clique) for clique in cliques]).T
+            return np.array([[role in clique for clique in cliques] for role in range(len(roles))])[own]
         return np.ones((len(own), 1), bool) if self._relaxed else np.tril(compatible)[own]
 
     def _add_joins(self, sharers: _Sharers, may_join: Bools, numbers: Ints) -> Ints:
@@ -244,11 +276,15 @@ class Pooling:
 
     def _numbered(self, sharers: _Sharers, count: int) -> list[Axis]:
         """Axes for `count` new groups or pools on each node."""
-        labels, site = self._problem.labels, (sharers.function, sharers.nodes)
-        numbers = self._next_number[site] + np.arange(count)[:, None]
-        self._next_number[site] += count
+        labels, numbers = self._problem.labels, self._new_numbers(sharers, count)
         function = np.full(numbers.size, sharers.function)
         return [labels.function(function), labels.node(np.tile(sharers.nodes, count)), labels.pool(numbers)]
+
+    def _new_numbers(self, sharers: _Sharers, count: int) -> Ints:
+        taken = self._next_number[sharers.function]
+        numbers: Ints = taken[sharers.nodes] + np.arange(count)[:, None]
+        taken[sharers.nodes] += count
+        return numbers
 
     def _join_axes(self, sharers: _Sharers, numbers: Ints, i: Ints, pool: Ints, at: Ints) -> list[Axis]:
         labels = self._problem.labels

@@ -1,6 +1,5 @@
 """The compiled model: matrices to write, solve or embed, and the way back to a verified design."""
 
-import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,11 +21,10 @@ from nsdplang.sparse.inputs import Terms, as_indices, as_limits, as_matrix, as_n
 from nsdplang.sparse.lookup import Families
 from nsdplang.sparse.model import Axis, Block, Floats, Label, SparseModel, Word
 from nsdplang.sparse.names import STAMP, anonymous_names, readable_names
+from nsdplang.sparse.stamp import Stamp
 from nsdplang.sparse.starts import start_lines
 from nsdplang.spec import Spec
 from nsdplang.verifier import certify
-
-_ARRAYS = ("c", "row_lower", "row_upper", "col_lower", "col_upper", "integrality")
 
 
 def compile(spec: Spec, formulation: str = "compact") -> "Model":
@@ -196,15 +194,6 @@ class Model:
 def _stamped(sparse: SparseModel, spec: Spec, formulation: str) -> SparseModel:
     """Name the stamp column after the formulation, the spec's names and the model's numbers."""
     names = [[part.name for part in parts] for parts in (spec.nodes, spec.functions, spec.slices)]
-    numbers = hashlib.sha256()
-    for array in (
-        *(getattr(sparse, name) for name in _ARRAYS),
-        sparse.A.data,
-        sparse.A.indices,
-        sparse.A.indptr,
-    ):
-        numbers.update(np.ascontiguousarray(array).data)
-    words = formulation, hashlib.sha256(ascii(names).encode()).hexdigest()[:2], numbers.hexdigest()[:5]
-    axes = (Axis(("formulation", "names", "numbers"), [words], np.zeros(1, np.int64)),)
+    axes = (Axis(("formulation", "names", "numbers"), Stamp(formulation, names, sparse), np.zeros(1, np.int64)),)
     blocks = tuple(replace(block, axes=axes) if block.name == STAMP else block for block in sparse.column_blocks)
     return replace(sparse, column_blocks=blocks)

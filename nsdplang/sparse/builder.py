@@ -89,18 +89,20 @@ class Builder:
         column_at, row_at = _new_indices(self._column_blocks, column_starts), _new_indices(self._row_blocks, row_starts)
         for columns, values in self._costs:
             np.add.at(cost, column_at[columns], values)
-        matrix = self._matrix(row_at.astype(np.int32), column_at.astype(np.int32))
+        matrix = self._matrix(row_at, column_at)
         blocks = _gathered(self._column_blocks), _gathered(self._row_blocks)
         return SparseModel(cost, matrix, row_lower, row_upper, lower, upper, integer.astype(np.uint8), *blocks)
 
-    def _matrix(self, row_at: NDArray[np.int32], column_at: NDArray[np.int32]) -> "csc_array[np.float64]":
+    def _matrix(self, row_at: Ints, column_at: Ints) -> "csc_array[np.float64]":
         ends = [0, *accumulate(math.prod(term[0]) for term in self._terms)]
         rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1])
         for (start, end), (shape, (row, column, value)) in zip(pairwise(ends), self._terms, strict=True):
             if start < end:
-                rows[start:end].reshape(shape)[...] = row_at.take(row)
-                columns[start:end].reshape(shape)[...] = column_at.take(column)
+                rows[start:end].reshape(shape)[...] = row
+                columns[start:end].reshape(shape)[...] = column
                 values[start:end].reshape(shape)[...] = value
+        _renumber(rows, row_at)
+        _renumber(columns, column_at)
         matrix = coo_array((values, (rows, columns)), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
         return matrix
@@ -145,9 +147,17 @@ def _new_indices(parts: Sequence[Block], starts: Sequence[int]) -> Ints:
     return indices
 
 
+def _renumber(indices: NDArray[np.int32], new: Ints) -> None:
+    """The large blocks come last and keep their place, so most indices need no look-up."""
+    moved = np.flatnonzero(new != np.arange(len(new)))
+    if len(moved):
+        own = np.flatnonzero(indices <= int(moved[-1]))
+        indices[own] = new[indices[own]]
+
+
 def _laid_out(parts: Sequence[Block], starts: Sequence[int], given: Sequence[list[Floats]], count: int) -> list[Floats]:
     size = sum(part.size for part in parts)
-    arrays = [np.empty(size) for _ in range(count)]
+    arrays = list(np.empty((count, size)))
     for part, start, values in zip(parts, starts, given, strict=True):
         for array, value in zip(arrays, values, strict=True):
             array[start : start + part.size] = value

@@ -6,6 +6,7 @@ import io
 import json
 import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
@@ -44,10 +45,11 @@ def write_model(
 ) -> None:
     """Write to a path (compressed if it ends in .gz) or to a binary stream."""
     format = format_of(target, format)
-    names = anonymous_names(model) if anonymous or format == "fixed-mps" else readable_names(model)
-    with _opened(target) as stream:
+    naming = anonymous_names if anonymous or format == "fixed-mps" else readable_names
+    with _opened(target) as stream, ThreadPoolExecutor(1) as pool:
+        names = pool.submit(naming, model).result
         if format == "npz":
-            stream.write(_as_npz(model, comments, column_names=names.columns, row_names=names.rows))
+            stream.write(_as_npz(model, comments, column_names=names().columns, row_names=names().rows))
             return
         for comment in comments:
             text = ascii(comment)[1:-1][:_LONGEST_COMMENT].replace("\\", "/")

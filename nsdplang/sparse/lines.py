@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from nsdplang.sparse.model import Floats
 from nsdplang.sparse.names import Texts
 
-# The same on every line, a text for each line, or a table and an index for each line.
-Field = bytes | Texts | tuple[Texts, NDArray[Any]]
+Indexed = tuple[Texts, NDArray[Any]]  # a table, and an index into it for each line
+Field = bytes | Texts | Indexed  # bytes are the same on every line
 
 _CHUNK = 32768  # lines
 _AHEAD = 3  # chunks
@@ -76,21 +76,27 @@ def shortest(value: float) -> str:
     return repr(value + 0.0).removesuffix(".0")
 
 
-def numbers(values: Floats, spell: Callable[[float], str] = shortest) -> tuple[Texts, NDArray[Any]]:
+def numbers(values: Floats, spell: Callable[[float], str] = shortest) -> Indexed:
     """A field for these numbers. Each distinct one is spelled once."""
     bits = np.ascontiguousarray(values, np.float64).view(np.uint64)
-    # Distinct values are few, so a hash table finds nearly all of them, and only those that clash are sorted.
-    slot = bits * _SCRAMBLE
-    slot >>= 64 - _SLOT_BITS
-    held = np.zeros(1 << _SLOT_BITS, np.uint64)
-    held[slot.view(np.int64)] = bits
-    is_used = held != 0
-    is_used[0] = True  # the slot of zero
-    index = (np.cumsum(is_used, dtype=np.int32) - 1).take(slot.view(np.int64))
-    clashing = np.flatnonzero(held[is_used].take(index) != bits)
-    others, which = np.unique(bits[clashing], return_inverse=True)
-    index[clashing] = np.count_nonzero(is_used) + which
-    return np.array([spell(value) for value in np.r_[held[is_used], others].view(np.float64).tolist()], "S"), index
+    # Distinct values are few, so a hash table of those met last finds nearly all of them, and only the rest are sorted.
+    held, held_number = np.zeros(1 << _SLOT_BITS, np.uint64), np.zeros(1 << _SLOT_BITS, np.int32)
+    numbered, index = {0: 0}, np.empty(len(bits), np.int32)
+    for start in range(0, len(bits), _CHUNK):
+        own, slot = bits[start : start + _CHUNK], _slots(bits[start : start + _CHUNK])
+        index[start : start + _CHUNK] = held_number.take(slot)
+        if len(missed := np.flatnonzero(held.take(slot) != own)):
+            new = np.unique(own[missed])
+            number = np.array([numbered.setdefault(value, len(numbered)) for value in new.tolist()])
+            index[start + missed] = number[np.searchsorted(new, own[missed])]
+            slot, first = np.unique(_slots(new), return_index=True)
+            held[slot], held_number[slot] = new[first], number[first]
+    distinct = np.array(list(numbered), np.uint64).view(np.float64)
+    return np.array([spell(value) for value in distinct.tolist()], "S"), index
+
+
+def _slots(bits: NDArray[np.uint64]) -> NDArray[np.int64]:
+    return (bits * _SCRAMBLE >> np.uint64(64 - _SLOT_BITS)).view(np.int64)
 
 
 def words(*texts: bytes) -> Texts:
