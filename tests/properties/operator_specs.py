@@ -4,12 +4,13 @@ A failure is reproduced by `operator_spec(seed)`. Its `parts` chooses among the 
 """
 
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from math import prod
 from random import Random
 
 from nsdplang.spec import Arc, DeployedSlice, KeptRoute, Limit, Module, Spread
-from tests.properties.brute_force import flows_of, placements, sites_of
+from tests.properties.brute_force import brute_force, flows_of, placements, sites_of
 from tests.properties.brute_routing import Router, simple_paths
 from tests.properties.random_specs import (
     MBPS,
@@ -42,6 +43,13 @@ def operator_spec(seed, parts=None):
         router = Router(replace(spec, deployed=()))
         if rng.random() < 0.15 or all(any(_routable(router, item)) for item in spec.slices):
             return replace(spec, deployed=tuple(_deployed(rng, spec, old) for old in spec.deployed))
+
+
+@cache
+def solved_operators():
+    """The brute force's (optimum, design) for some feasible specs, worked out once for all the tests."""
+    answers = [brute_force(operator_spec(seed)) for seed in range(80)]
+    return [(optimum, design) for optimum, design in answers if design]
 
 
 def _draw(rng, parts):

@@ -1,7 +1,6 @@
 """The verifier passes the brute force's designs, and rejects each kind of damage done to them."""
 
 from dataclasses import fields, is_dataclass, replace
-from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -22,9 +21,10 @@ from nsdplang.spec import (
 )
 from nsdplang.verifier import measure, verify
 from tests.properties.brute_force import brute_force, flows_of, simple_paths
+from tests.properties.edits import ALMOST, each_nf, each_route, swap, with_rule, with_slice
+from tests.properties.operator_specs import solved_operators
 from tests.properties.random_specs import small_spec
 
-ALMOST = 1 - Fraction(1, 10**30)
 CORRUPTIONS = []
 
 
@@ -41,32 +41,6 @@ def corruption(kind):
         CORRUPTIONS.append(pytest.param(kind, damage, id=damage.__name__))
 
     return register
-
-
-def swap(items, index, *new):
-    return (*items[:index], *new, *items[index + 1 :])
-
-
-def with_slice(design, name, **changed):
-    return replace(design, slices={**design.slices, name: replace(design.slices[name], **changed)})
-
-
-def with_rule(spec, item, **changed):
-    return replace(spec, slices=swap(spec.slices, spec.slices.index(item), replace(item, **changed)))
-
-
-def each_route(design, change):
-    for name, part in design.slices.items():
-        for index, route in enumerate(part.routes):
-            if (new := change(route)) is not None:
-                yield design.spec, with_slice(design, name, routes=swap(part.routes, index, *new))
-
-
-def each_nf(design, change):
-    functions = design.network_functions
-    for index, nf in enumerate(functions):
-        if (new := change(nf)) is not None:
-            yield design.spec, replace(design, network_functions=swap(functions, index, *new))
 
 
 def each_position(design):
@@ -354,6 +328,6 @@ def with_junk(value, junk, rng):
 @settings(max_examples=60)
 @given(st.randoms(use_true_random=True))
 def test_junk_anywhere_in_a_design_is_a_violation_and_never_an_exception(rng):
-    _, design = rng.choice(solved())
+    _, design = rng.choice(rng.choice([solved(), solved_operators()]))
     for junk in ("junk", -1, 1.5, float("nan"), 10**400, True, [["a"]], {1: 2}, {"junk": 1}, ("junk",), b"a"):
         assert verify(design.spec, with_junk(design, junk, rng))
