@@ -9,10 +9,23 @@ from nsdplang.design_file import result_to_dict
 from nsdplang.errors.diagnostics import Span
 from nsdplang.verifier import certify
 from tests.properties.brute_force import brute_force
-from tests.verifier.town import town, town_design
+from tests.support import ROOT
+from tests.verifier.town import edited, town, town_design
 
 ROOMY = [("70 Mbps", "1 Gbps"), ("cpu = 3", "cpu = 9"), ("rate = 60 Mbps", "rate = 40 Mbps")]
 LIGHT = [*ROOMY, ("rate = 100 Mbps", "rate = 50 Mbps")]  # now one central phy would do for both origins
+REGIONS = ROOT / "tests" / "operator" / "regions" / "two_regions.nsdp"
+BUYING = ROOT / "tests" / "operator" / "buying" / "small_modules.nsdp"
+RING = ROOT / "tests" / "operator" / "protection" / "ring.nsdp"
+
+
+def replanned(path, *edits, before=(), **how):
+    """The edited spec, tied to the best design of the spec as it was."""
+    return replan(nsdplang.loads(edited(path, *edits)), best(nsdplang.loads(edited(path, *before))), **how)
+
+
+def told(spec):
+    return [str(change) for change in changes(spec, nsdplang.solve(spec).design)]
 
 
 def best(spec):
@@ -101,3 +114,57 @@ def test_there_must_be_a_design():
 def test_a_move_cost_is_a_finite_weight(cost):
     with pytest.raises(nsdplang.NsdpError, match="move_cost"):
         replan(town(), town_design(), move_cost=cost)
+
+
+def test_more_instances_are_a_change_even_if_nothing_moves():
+    spec = replanned(REGIONS, ("capacity = 1000 Mbps", "capacity = 10 Mbps"))
+    assert told(spec) == ["edge_n gains 9 instances of upf", "edge_s gains 9 instances of upf"]
+
+
+def test_the_instances_of_a_slice_that_left_the_spec_are_removed():
+    spec = replanned(REGIONS, ("urllc", "cars"), ("  demand south", "  # demand south"))
+    assert told(spec) == ["cars is new", "edge_s loses 1 instance of upf"]
+
+
+def test_each_site_that_changes_its_host_is_one_move():
+    spec = replanned(REGIONS, ("edge_s { cpu = 32 }", "edge_s"), ("app mec_s", "app mec_s { cpu = 2 }"), move_cost=10)
+    assert nsdplang.solve(spec).objective == pytest.approx(12.004)
+    assert told(spec)[0] == "upf of urllc for south moves from edge_s to mec_s"
+
+
+def test_a_function_may_become_spread_or_stop_being_so():
+    central = [("spread upf of urllc", ""), ("max_latency = 2 ms", "")]
+    assert nsdplang.solve(replanned(REGIONS, before=central, move_cost=10)).objective == pytest.approx(12.004)
+    assert nsdplang.solve(replanned(REGIONS, *central, move_cost=10)).objective == pytest.approx(11.006)
+    with pytest.raises(nsdplang.SpecError, match="stands on edge_n, edge_s, and is no longer spread"):
+        replanned(REGIONS, *central, keep="urllc")
+
+
+def test_purchases_are_compared_by_place_and_module():
+    spec = replanned(BUYING, ("2700 Mbps", "4700 Mbps"))
+    assert told(spec) == [
+        "edge gains 2 instances of upf",
+        "the link site <-> edge buys 1 more of thick",
+        "the link site <-> edge buys 2 fewer of thin",
+        "edge buys 1 more of server",
+    ]
+    thin = result_to_dict(nsdplang.solve(spec))["changes"][2]
+    assert [thin[key] for key in ("kind", "link", "module", "count")] == ["modules_removed", "site <-> edge", "thin", 2]
+
+
+def test_a_link_is_the_same_from_either_end():
+    assert told(replanned(BUYING, ("site <-> edge", "edge <-> site"))) == []
+
+
+def test_a_kept_slice_keeps_its_backups():
+    shortcut = ("data upf", "link a <-> cloud { delay = 1 ms }\ndata upf")
+    assert nsdplang.solve(replanned(RING, shortcut)).objective == pytest.approx(1.005)
+    assert nsdplang.solve(replanned(RING, shortcut, keep="grid")).objective == pytest.approx(1.006)
+    with pytest.raises(nsdplang.SpecError, match="a link from a to c that is no longer in the spec"):
+        replanned(RING, ("link a <-> c ", "# "), keep="grid")
+
+
+def test_a_kept_slice_may_gain_or_lose_protection():
+    bare = ("protect grid", "")
+    assert told(replanned(RING, before=[bare], keep="grid")) == ["grid has 1 flow on a new path"]
+    assert told(replanned(RING, bare, keep="grid")) == []

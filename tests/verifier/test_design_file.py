@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import nsdplang
 from nsdplang import Result, SpecError, verify
 from nsdplang.design_file import load_result, result_to_dict, save_result
+from tests.support import ROOT
 from tests.verifier.town import DESIGN, STORED, edited, town, town_design, town_result
 
 
@@ -58,6 +60,28 @@ def test_a_result_survives_saving(result, tmp_path):
     assert json.loads((tmp_path / "design.json").read_bytes()) == result_to_dict(result)
 
 
+def test_an_operators_fields():
+    def saved(name):
+        return result_to_dict(nsdplang.solve(nsdplang.load(ROOT / "tests" / "operator" / f"{name}.nsdp")))
+
+    assert saved("regions/two_regions")["slices"]["urllc"]["hosts"] == {"upf": {"north": "edge_n", "south": "edge_s"}}
+    assert sorted(saved("buying/small_modules")["purchases"], key=len) == [
+        {"module": "server", "count": 1, "node": "edge"},
+        {"module": "thin", "count": 2, "from": "site", "to": "edge", "lane": 0},
+    ]
+    route = saved("protection/ring")["slices"]["grid"]["routes"][1]
+    assert sorted([route["path"], route["backup"]]) == [["site", "a", "b", "cloud"], ["site", "a", "c", "cloud"]]
+
+
+def test_each_route_has_a_line_whatever_its_names(tmp_path):
+    design = town_design()
+    routes = tuple(replace(route, path=('}, {"demand": ', "}, {")) for route in design.slices["video"].routes)
+    result = Result("feasible", design=replace(design, slices={"v": replace(design.slices["video"], routes=routes)}))
+    save_result(result, tmp_path / "design.json")
+    assert load_result(tmp_path / "design.json") == result
+    assert sum('"path"' in line for line in (tmp_path / "design.json").read_text().splitlines()) == len(routes)
+
+
 def test_an_infinite_bound_is_written_as_null():
     assert result_to_dict(Result("unknown", bound=-math.inf))["bound"] is None
 
@@ -90,6 +114,8 @@ def test_unknown_fields_are_ignored_and_optional_ones_may_be_absent(load):
         ('{"upf": ["edge"]}', '{"upf": "edge"}', 19, 28, "slices.meters.placement.upf must be a list"),
         ('["meters", "upf"]', '["meters"]', 29, 70, "network_functions[2].members[2] must be a slice and a"),
         ('"amf": 1}', '"amf": 0.5}', 29, 121, "network_functions[2].instances.amf must be a whole number"),
+        ('"path": ["du2"]', '"path": [2]', 12, 59, "slices.video.routes[4].path[0] must be text"),
+        ('"network_f', '"purchases": [{"module": "m", "count": 1}], "network_f', 26, 17, 'must have either "node"'),
         ('"node": "du2"', '"node": 2', 28, 14, "network_functions[1].node must be text"),
         ('"node": "du2",', '"node": "du2"', 28, 20, "this is not a JSON design: expecting ','"),
         ("  ]\n}\n", "", 30, 1, "it ends too soon"),
