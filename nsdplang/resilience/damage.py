@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from nsdplang.deployment import replan
 from nsdplang.design import Design
@@ -30,21 +31,24 @@ def as_built(spec: Spec, design: Design, usage: Usage) -> Spec:
 
 
 def cut_off(built: Spec, failure: Failure) -> tuple[Loss, ...]:
-    """The lost demands that have no path at all from origin to target."""
+    """The lost demands that have no path at all from origin to target. A link that was never built is none."""
     down, feeding = set(failure.arcs), defaultdict(list)
     for index, arc in enumerate(built.arcs):
         if index not in down:
-            feeding[arc.target].append((arc.source, built.opposite[index] is not None))
-    reaching: dict[tuple[str, bool], set[str]] = {}
-    found = []
-    for loss in failure.lost:
-        demand = built.slice[loss.slice].demands[loss.demand]
-        key = (demand.target, demand.downlink > 0)
-        if key not in reaching:
-            reaching[key] = _reaching(feeding, *key)
-        if demand.origin not in reaching[key]:
-            found.append(loss)
-    return tuple(found)
+            feeding[arc.target].append(index)
+
+    @cache
+    def reaching(target: str, up: bool, back: bool) -> set[str]:
+        found, waiting = {target}, [target]
+        while waiting:
+            for arc in feeding.get(waiting.pop(), ()):
+                if (node := built.arcs[arc].source) not in found and _can_carry(built, arc, up, back):
+                    found.add(node)
+                    waiting.append(node)
+        return found
+
+    demands = ((loss, built.slice[loss.slice].demands[loss.demand]) for loss in failure.lost)
+    return tuple(loss for loss, d in demands if d.origin not in reaching(d.target, d.rate > 0, d.downlink > 0))
 
 
 def damaged(built: Spec, failure: Failure, given_up: Collection[Loss]) -> Spec:
@@ -72,14 +76,14 @@ def check_pairing(spec: Spec, changed: Spec, failure: Failure) -> None:
         raise NsdpError("the parallel one-way links that are left would pair up differently; state them with <->")
 
 
-def _reaching(feeding: Mapping[str, list[tuple[str, bool]]], target: str, both_ways: bool) -> set[str]:
-    found, waiting = {target}, [target]
-    while waiting:
-        for node, has_way_back in feeding.get(waiting.pop(), ()):
-            if node not in found and (has_way_back or not both_ways):
-                found.add(node)
-                waiting.append(node)
-    return found
+def _can_carry(spec: Spec, arc: int, uplink: bool, downlink: bool) -> bool:
+    back = spec.opposite[arc]
+    if downlink and back is None:
+        return False
+    taken = [index for index, used in ((arc, uplink), (back, downlink)) if used and index is not None]
+    unbuilt = any(spec.arcs[index].bandwidth == 0 for index in taken)
+    # After a compression of 0 a flow needs no bandwidth.
+    return not (unbuilt and all(function.compression for function in spec.functions))
 
 
 def _with_demands(item: Slice, left: list[int]) -> Slice:
