@@ -13,7 +13,8 @@ from nsdplang.errors.diagnostics import printable
 from nsdplang.study import sweep
 from nsdplang.study.executors import executor_for
 from nsdplang.study.plot import check_plot, plot
-from nsdplang.study.store import spare_file
+from nsdplang.study.store import saved_in
+from nsdplang.study.summary import summary_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -76,8 +77,9 @@ def run(args: argparse.Namespace) -> int:
         plot(rows, list(vary), args.plot)
     counts = Counter(row["status"] for row in rows)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-    saved_in = spare if (spare := spare_file(args.output)).exists() else args.output
-    print(f"{len(rows)} point{'s' * (len(rows) != 1)} in {saved_in}: {tally}")
+    print(f"{len(rows)} point{'s' * (len(rows) != 1)} in {saved_in(args.output)}: {tally}")
+    for line in summary_lines(rows, list(vary)):
+        print(line)
     for status in ("invalid", "crashed"):
         if counts[status]:
             reason = next(row["reason"] for row in rows if row["status"] == status)

@@ -1,15 +1,14 @@
 """Getting an answer to each piece of work, here or from an executor, whatever happens to it."""
 
-import sys
 import uuid
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Executor, Future
-from contextlib import suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from nsdplang.errors import NsdpError
+from nsdplang.study.cluster import only_once, watching_workers
 
 _A = TypeVar("_A")
 
@@ -26,8 +25,10 @@ def answers(
 ) -> Generator[tuple[str, _A | Crash], None, None]:
     """Each key with its answer, as they come."""
     if executor is None:
-        return ((key, _attempt(work)) for key, work in works.items())
-    return _answers_from(executor, works)
+        yield from ((key, _attempt(work)) for key, work in works.items())
+    else:
+        with watching_workers(executor):
+            yield from _answers_from(executor, works)
 
 
 def _answers_from(
@@ -77,26 +78,8 @@ def _attempt(work: Callable[[], _A]) -> _A | Crash:
 
 
 def _attempt_once(name: str, work: Callable[[], _A]) -> _A | Crash:
-    """Dask hands a dead worker's task to three more. A mark on its scheduler makes those refuse the work."""
-    if not _is_dask_worker():
+    with only_once(name):
         return _attempt(work)
-    from distributed import Event
-
-    begun = Event(name)
-    try:
-        if begun.is_set():
-            raise NsdpError("its worker died")
-        begun.set()
-        return _attempt(work)
-    finally:
-        begun.clear()
-
-
-def _is_dask_worker() -> bool:
-    if distributed := sys.modules.get("distributed"):
-        with suppress(ValueError):
-            return distributed.get_worker() is not None
-    return False
 
 
 def _crash(error: BaseException) -> Crash:

@@ -1,23 +1,19 @@
 """The executors behind --jobs and --scheduler."""
 
-import logging
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 from nsdplang.errors import NsdpError
+from nsdplang.study.cluster import connected
 
 _T = TypeVar("_T")
 
-_log = logging.getLogger("nsdplang")
-
-_CONNECT_SECONDS = 10
-_LOOK_SECONDS = 2.0  # between counts of a cluster's workers
 _KILL_SECONDS = 0.1  # between rounds of ending processes
 
 
@@ -26,7 +22,7 @@ def executor_for(jobs: int, scheduler: str | None) -> AbstractContextManager[Exe
     if jobs < 1:
         raise NsdpError(f"--jobs must be 1 or more, not {jobs}")
     if scheduler:
-        return _dask_cluster(scheduler)
+        return connected(scheduler)
     return LocalProcesses(jobs) if jobs > 1 else nullcontext()
 
 
@@ -78,33 +74,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def _dask_cluster(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise NsdpError("--scheduler needs Dask: pip install distributed") from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise NsdpError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    closed = threading.Event()
-    threading.Thread(target=_watch_workers, args=(client, address, closed), daemon=True).start()
-    with client:
-        try:
-            yield client.get_executor(pure=False)
-        finally:
-            closed.set()
-
-
-def _watch_workers(client: Any, address: str, closed: threading.Event) -> None:
-    """Says so each time the cluster is left without workers."""
-    had_workers = True
-    while not closed.wait(_LOOK_SECONDS):
-        with suppress(Exception):  # a lost scheduler fails the jobs themselves, which say why
-            has_workers = bool(client.nthreads())
-            if had_workers and not has_workers:
-                _log.warning("waiting: the scheduler has no workers; start some with `dask worker %s`", address)
-            had_workers = has_workers

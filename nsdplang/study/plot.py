@@ -7,7 +7,7 @@ from typing import Any
 
 from nsdplang.errors import NsdpError
 from nsdplang.files.writing import StrPath, check_writable, replacing
-from nsdplang.study.rows import param_column
+from nsdplang.study.rows import figure_column, param_column
 from nsdplang.study.store import Row
 
 _PANELS = {
@@ -15,6 +15,12 @@ _PANELS = {
     "instances": "instances",
     "hops": "hops",
     "peak_link_use": "peak link use",
+}
+_PANELS_IF_USED = {
+    "investment": "investment",
+    "rejected": "slices turned away",
+    "transport": "transport",
+    "fixed_cost": "fixed cost",
 }
 # Okabe and Ito's colours, each with a marker of its own, read without colour vision too.
 _COLOURS = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#000000"]
@@ -40,9 +46,13 @@ def plot(rows: Sequence[Row], varied: Sequence[str], path: StrPath) -> None:
     series: dict[str, list[Row]] = {}
     for row in rows:
         series.setdefault(", ".join(f"{name} = {row[name]}" for name in others), []).append(row)
+    further = {figure_column(name, varied): title for name, title in _PANELS_IF_USED.items()}
+    panels = _PANELS | {column: title for column, title in further.items() if any(row[column] for row in rows)}
+    across = math.ceil(len(panels) / 2)
     with matplotlib.rc_context({"text.parse_math": False}):
-        figure = Figure(figsize=(11, 7), layout="constrained")
-        for axes, (column, title) in zip(figure.subplots(2, 2).flat, _PANELS.items(), strict=True):
+        figure = Figure(figsize=(3 + 4 * across, 7), layout="constrained")
+        for place, (column, title) in enumerate(panels.items(), 1):
+            axes = figure.add_subplot(2, across, place)
             _draw(axes, series, along, column)
             axes.set(xlabel=along, ylabel=title)
         if others:

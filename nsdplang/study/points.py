@@ -29,7 +29,7 @@ class Point:
 
 
 def list_points(
-    files: Sequence[StrPath],
+    sources: Sequence[StrPath | Spec],
     vary: Mapping[str, Sequence[Value]],
     params: Mapping[str, Value],
     options: Mapping[str, object],
@@ -39,14 +39,19 @@ def list_points(
             raise NsdpError(f"there are no values to vary {name} over")
         if name in params:
             raise NsdpError(f"{name} is both set and varied")
-    count = len(files) * math.prod(map(len, vary.values()))
+    count = len(sources) * math.prod(map(len, vary.values()))
     if count > MOST_POINTS:
         raise NsdpError(f"the sweep has {count:,} points, and the limit is {MOST_POINTS:,}")
     combinations = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
-    return [_point(os.fspath(file), values, params, options) for file in files for values in combinations]
+    return [_point(source, values, params, options) for source in sources for values in combinations]
 
 
-def _point(file: str, values: Mapping[str, Value], params: Mapping[str, Value], options: Mapping[str, object]) -> Point:
+def _point(
+    source: StrPath | Spec, values: Mapping[str, Value], params: Mapping[str, Value], options: Mapping[str, object]
+) -> Point:
+    if isinstance(source, Spec):
+        return Point(source.file or "<spec>", values, key_of([source, options]), source)
+    file = os.fspath(source)
     try:
         spec = load(file, params={**params, **values})
     except SpecError as error:

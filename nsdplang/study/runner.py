@@ -1,6 +1,7 @@
 """`sweep`: a job for each point."""
 
-from collections.abc import Callable, Mapping, Sequence
+import logging
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -12,17 +13,21 @@ from nsdplang.design import Result
 from nsdplang.design_file import save_result
 from nsdplang.errors import NsdpError
 from nsdplang.files.writing import StrPath
+from nsdplang.model import Model
 from nsdplang.search import solve
 from nsdplang.spec import Spec
+from nsdplang.study.doubts import doubts_about
 from nsdplang.study.jobs import Job, Settled, options_on, run_jobs
 from nsdplang.study.keys import telling_options
 from nsdplang.study.points import Point, Value, list_points
-from nsdplang.study.rows import figures_of, layout_for, param_column
+from nsdplang.study.rows import figures_of, is_whole, layout_for, param_column
 from nsdplang.study.store import Row
+
+_log = logging.getLogger("nsdplang")
 
 
 def sweep(
-    specs: StrPath | Sequence[StrPath],
+    specs: StrPath | Spec | Sequence[StrPath | Spec],
     vary: Mapping[str, Sequence[Value]] | None = None,
     *,
     params: Mapping[str, Value] | None = None,
@@ -37,17 +42,40 @@ def sweep(
     Rows are saved to the CSV file `output` as they come, and points already there are not solved
     again. `designs` is a folder for the designs. `options` are those of `solve`, for each point.
     `progress` is called with the number of finished points and of all points.
+    A loaded spec may stand for a file where no param is given. Warnings go to the logger "nsdplang".
     """
-    files = [specs] if isinstance(specs, str | PathLike) else list(specs)
-    varied = {name: [values] if isinstance(values, str) else list(values) for name, values in (vary or {}).items()}
-    points = list_points(files, varied, params or {}, telling_options(options))
+    sources = _listed(specs)
+    _check_arguments(sources, vary, params, executor)
+    varied = {name: _listed(values) for name, values in (vary or {}).items()}
+    points = list_points(sources, varied, params or {}, telling_options(options))
+    for doubt in doubts_about(points):
+        _log.warning("%s", doubt)
     jobs = [_job(point, options_on(executor, options), designs) for point in points]
 
-    def has_its_design(row: Row) -> bool:
-        return designs is None or row["objective"] is None or Path(designs, f"{row['key']}.json").is_file()
+    def is_usable(row: Row) -> bool:
+        has_its_design = designs is None or row["objective"] is None or Path(designs, f"{row['key']}.json").is_file()
+        return has_its_design and is_whole(row)
 
     layout = layout_for(varied)
-    return run_jobs(jobs, layout, output=output, executor=executor, progress=progress, is_usable=has_its_design)
+    return run_jobs(jobs, layout, output=output, executor=executor, progress=progress, is_usable=is_usable)
+
+
+def _listed(given: object) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+
+
+def _check_arguments(sources: Sequence[object], vary: object, params: object, executor: object) -> None:
+    for name, given in (("vary", vary), ("params", params)):
+        if given is not None and not isinstance(given, Mapping):
+            raise NsdpError(f"{name} must be a dictionary by the params' names, not {type(given).__name__}")
+    for source in sources:
+        if not isinstance(source, str | PathLike | Spec):
+            what = "a compiled model" if isinstance(source, Model) else type(source).__name__
+            raise NsdpError(f"sweep takes the paths of spec files, not {what}")
+        if isinstance(source, Spec) and (vary or params):
+            raise NsdpError("a loaded spec has its params worked out already; give sweep the path of its file")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise NsdpError(f"executor must be one of concurrent.futures, not {type(executor).__name__}")
 
 
 def _job(point: Point, options: Mapping[str, Any], designs: StrPath | None) -> Job[Result] | Settled:
@@ -55,13 +83,14 @@ def _job(point: Point, options: Mapping[str, Any], designs: StrPath | None) -> J
     if point.spec is None:
         return Settled(point.key, labels, {"status": "invalid", "reason": point.error})
     design_file = None if designs is None else Path(designs, f"{point.key}.json")
-    return Job(point.key, labels, partial(solve, point.spec, **options), partial(_figures, point.spec, design_file))
+    figures = partial(_figures, point.spec, point.values, design_file)
+    return Job(point.key, labels, partial(solve, point.spec, **options), figures)
 
 
-def _figures(spec: Spec, design_file: Path | None, result: Result) -> Row:
+def _figures(spec: Spec, varied: Collection[str], design_file: Path | None, result: Result) -> Row:
     if result.interrupted:
         raise KeyboardInterrupt
-    figures = figures_of(spec, result)
+    figures = figures_of(spec, result, varied)
     if design_file and result.design:
         try:
             design_file.parent.mkdir(parents=True, exist_ok=True)

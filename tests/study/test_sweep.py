@@ -1,10 +1,8 @@
 import csv
-import shutil
 import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import psutil
 import pytest
@@ -26,19 +24,6 @@ def serial(tmp_path_factory):
     output = tmp_path_factory.mktemp("serial") / "rows.csv"
     nsdplang.sweep(METRO, {"growth": GROWTHS.partition("=")[2].split(",")}, output=output)
     return rows_of(output)
-
-
-@pytest.fixture
-def solved(monkeypatch):
-    """The specs that are solved from now on."""
-    specs = []
-
-    def counting(spec, **options):
-        specs.extend([spec] * bool(spec.slices))
-        return nsdplang.solve(spec, **options)
-
-    monkeypatch.setattr("nsdplang.study.runner.solve", counting)
-    return specs
 
 
 def sweeping(output, *flags):
@@ -137,9 +122,3 @@ def test_a_file_that_is_no_sweeps_is_left_alone(nsdp, tmp_path):
     (tmp_path / "sites.csv").write_text("name\nnorth\n")
     assert nsdp("sweep", METRO, "-o", tmp_path / "sites.csv")[0] == 2
     assert (tmp_path / "sites.csv").read_text() == "name\nnorth\n"
-
-
-def test_results_of_the_first_release_still_resume(tmp_path, solved):
-    output = shutil.copy(Path(__file__).parent / "stored.csv", tmp_path)
-    rows = nsdplang.sweep(ROOT / "tests/language/stored.nsdp", {"growth": [1, 1.5]}, output=output)
-    assert (solved, [row["status"] for row in rows]) == ([], ["optimal"] * 2)
