@@ -14,7 +14,7 @@ import nsdplang
 from tests.support import EXAMPLES, ROOT, require_module, require_program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = ["README", "tutorial", "language", "api", "embedding", "export", "sweep"]
+RUNNABLE = ["README", "tutorial", "language", "api", "embedding", "export", "sweep", "stress"]
 
 
 def blocks(page):

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import nsdplang
 from nsdplang.errors import DesignError
 from nsdplang.resilience import repairs
 from tests.properties.brute_force import brute_force
-from tests.support import ROOT, require_module
+from tests.support import require_module
 from tests.verifier.town import edited
 
 RING = Path(__file__).with_name("ring.nsdp")
@@ -140,13 +139,6 @@ def test_repairs_on_dask(nsdp, saved):
         0,
         REPAIRS,
     )
-
-
-def test_the_manuals_example(nsdp, tmp_path):
-    blocks = dict(re.findall(r"```(nsdp|text)\n(.*?)```", (ROOT / "docs" / "stress.md").read_text("utf-8"), re.DOTALL))
-    (tmp_path / "ring.nsdp").write_text(blocks["nsdp"])
-    nsdp("solve", tmp_path / "ring.nsdp", "-o", tmp_path / "design.json")
-    assert nsdp("stress", tmp_path / "ring.nsdp", tmp_path / "design.json") == (0, blocks["text"], "")
 
 
 def test_json(nsdp, saved):
