@@ -4,6 +4,7 @@ import json
 import math
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -30,7 +31,7 @@ _Trail = tuple[str | int, ...]
 def load_result(path: StrPath) -> Result:
     """The result in a file, as the file states it: `verify` says whether its design is sound."""
     file = os.fspath(path)
-    text, _ = read_text(file)
+    text = unicodedata.normalize("NFC", read_text(file)[0])  # as a spec's names are
     hint: str | None
     try:
         return _result(_Value(json.loads(text, object_pairs_hook=_object)))
@@ -111,12 +112,15 @@ class _Value:
         with suppress(OverflowError):
             if type(self.raw) in (int, float) and math.isfinite(self.raw):
                 return float(self.raw)
-        self.fail("must be a finite number")
+        self.fail("must be a finite number", self._quotes_hint())
 
     def whole(self) -> int:
         if type(self.raw) not in (int, float) or not abs(self.raw) < _LARGEST or self.raw % 1:
-            self.fail("must be a whole number")
+            self.fail("must be a whole number", self._quotes_hint())
         return int(self.raw)
+
+    def _quotes_hint(self) -> str | None:
+        return "a number takes no quotes" if isinstance(self.raw, str) else None
 
 
 def _result(document: _Value) -> Result:
@@ -205,8 +209,13 @@ def _is_names(raw: object) -> bool:
 
 
 def _syntax_problem(error: json.JSONDecodeError) -> str:
-    if not error.doc[error.pos :].strip():
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not rest:
         return "it ends too soon"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if before.endswith(",") and rest.startswith(("}", "]")):
+        return "JSON allows no comma before a closing bracket"
     return error.msg[0].lower() + error.msg[1:].removesuffix(" at").removesuffix(" starting")
 
 

@@ -91,6 +91,10 @@ def test_files_saved_on_windows_open(load, encoding):
     assert load(edited(DESIGN, ("\n", "\r\n")).encode(encoding)) == load_result(DESIGN)
 
 
+def test_accents_are_composed_as_in_a_spec(load):
+    assert verify(town(("edge", '"Zu\u0308rich"')), load(edited(DESIGN, ("edge", "Zu\u0308rich"))).design) == []
+
+
 def test_unknown_fields_are_ignored_and_optional_ones_may_be_absent(load):
     edits = [
         ('"format": "nsdp-design/1"', '"author": {"tool": [1]}'),
@@ -118,6 +122,8 @@ def test_unknown_fields_are_ignored_and_optional_ones_may_be_absent(load):
         ('"network_f', '"purchases": [{"module": "m", "count": 1}], "network_f', 26, 17, 'must have either "node"'),
         ('"node": "du2"', '"node": 2', 28, 14, "network_functions[1].node must be text"),
         ('"node": "du2",', '"node": "du2"', 28, 20, "this is not a JSON design: expecting ','"),
+        ('"node": "du2",', '"node": "du2", // the farm', 28, 21, "JSON has no comments"),
+        ("  ]\n}\n", "  ],\n}\n", 31, 1, "no comma before a closing bracket"),
         ("  ]\n}\n", "", 30, 1, "it ends too soon"),
     ],
 )
