@@ -40,12 +40,12 @@ class PathColumns:
             int(np.count_nonzero(self._led)) * max(len(network.tail), network.size), "pairs of a flow and a link"
         )
         self.flow, self.arc = self._pairs(usable)
-        self._upper = self._led[self.flow].astype(float)
-        merged = np.flatnonzero((self._upper > 1) & (flows.rate[self.flow] > 0))
+        self.most = self._led[self.flow].astype(float)  # the flows that each column can count
+        merged = np.flatnonzero((self.most > 1) & (flows.rate[self.flow] > 0))
         fitting = network.bandwidth[self.arc[merged]] * LEEWAY / flows.rate[self.flow[merged]]
-        self._upper[merged] = np.minimum(self._upper[merged], np.floor(fitting))
+        self.most[merged] = np.minimum(self.most[merged], np.floor(fitting))
         axes = [labels.flow(self.flow), labels.arc(self.arc)]
-        self.columns = model.columns(f"{prefix}route", axes, upper=self._upper, integer=not fractional)
+        self.columns = model.columns(f"{prefix}route", axes, upper=self.most, integer=not fractional)
         self._conserve(placement)
         self.alone: Bools = self._led == 1
         self.delay: Floats = network.delay[self.arc]

@@ -37,6 +37,7 @@ class Routing:
         flows = problem.flows
         paths = PathColumns(model, problem, placement, "", leader, lambda b: usable(b, flows.kept), fractional)
         self.flow, self.arc, self.columns = paths.flow, paths.arc, paths.columns
+        self.most = paths.most
         self.read, self.write = paths.read, paths.write
         self._paths = paths
         self.backups: PathColumns | None = None

@@ -1,13 +1,19 @@
 """Turning a relaxation's solution into a design by routing its placement."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
-from nsdplang.formulation.assembly import Formulation, place, route
+from nsdplang.formulation.arcs import leaders, viable_arcs
+from nsdplang.formulation.assembly import Formulation, place
 from nsdplang.formulation.domain import only
+from nsdplang.formulation.flows import Bundle
 from nsdplang.formulation.layout import Layout, Packing, Path, pack, to_design
 from nsdplang.formulation.problem import Problem
+from nsdplang.formulation.routing import Routing, Usable
 from nsdplang.ledger import Ledger
 from nsdplang.search.engine import Engine
 from nsdplang.search.paths.router import Router
@@ -17,6 +23,7 @@ from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
 
 _WORK = 3000  # for one routing; a closer relaxation takes over what is not settled by then
+_SHORT_DETOUR = 1  # hops; this leaves a tenth of the arcs, and most often the best routing
 
 
 @dataclass(frozen=True)
@@ -39,51 +46,74 @@ def candidate_of(model: Formulation, outcome: Outcome, ledger: Ledger) -> Candid
 
 def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
     """Offer the best routing found: by a quick greedy pass, then by the solver if that falls short."""
-    ledger = engine.ledger
+    ledger, weights = engine.ledger, problem.spec.objective
     layout = Layout(candidate.admitted, candidate.positions, [], pack(problem, candidate.positions, candidate.proposal))
 
-    def offer(paths: list[Path | None] | None) -> None:
-        if paths is not None and None not in paths:
-            ledger.offer(to_design(problem, replace(layout, paths=[path or () for path in paths])))
+    def offer(preferred: list[Path | None]) -> bool:
+        paths = _route_greedily(problem, candidate, preferred)
+        return paths is not None and ledger.offer(to_design(problem, replace(layout, paths=paths)))
 
-    def settled() -> bool:
-        return ledger.finished or ledger.beats(candidate.objective)
-
-    offer(_route_greedily(problem, candidate, candidate.paths))
-    legs = problem.flows.leg_bundles
-    are_charged = bool(problem.spec.objective.hops or problem.spec.objective.max_link_load)
-    # Control flows are many and light: try first to fit them around the best routing of the data.
-    for routed in (legs, np.ones(len(legs), bool))[int(legs.all()) :]:
-        if settled():
-            return
-        formulation = _routing_model(problem, candidate, routed)
+    def solve(routed: Bools, detour: float) -> list[Path | None] | None:
+        if ledger.finished or ledger.beats(candidate.objective):
+            return None
+        model = _routing_model(problem, candidate, routed, detour)
         # Where routes are free any will do, and the cost on hops only guides the solver.
-        outcome = engine.solve(formulation.sparse, work=_WORK, gap=0 if are_charged else 1)
-        if outcome.x is None:
-            return
-        paths = _route_greedily(problem, candidate, formulation.read(outcome.x)[2])
+        x = engine.solve(model.sparse, work=_WORK, gap=0 if weights.hops or weights.max_link_load else 1).x
+        return None if x is None else model.read(x)[2]
+
+    offer(candidate.paths)
+    legs = problem.flows.leg_bundles
+    everything = np.ones(len(legs), bool)
+    if (paths := solve(everything, _SHORT_DETOUR)) is not None and offer(paths) and not weights.max_link_load:
+        return
+    # Control flows are many and light: try first to fit them around the best routing of the data.
+    if (paths := solve(legs, np.inf)) is None or offer(paths) or legs.all():
+        return
+    if (paths := solve(everything, np.inf)) is not None:
         offer(paths)
-        if paths is not None and not are_charged:
-            return
 
 
-def _route_greedily(problem: Problem, candidate: Candidate, preferred: list[Path | None]) -> list[Path | None] | None:
+def _route_greedily(problem: Problem, candidate: Candidate, preferred: list[Path | None]) -> list[Path] | None:
     router = Router(problem)
     router.aim(candidate.positions)
     for flow, path in enumerate(preferred):
         if path is not None and (not path or router.fits(flow, path, router.left)):
             router.assign(flow, path)
     stuck = router.route([flow for flow, path in enumerate(router.paths) if path is None])
-    return router.paths if stuck is None else None
+    return [path or () for path in router.paths] if stuck is None else None
 
 
-def _routing_model(problem: Problem, candidate: Candidate, routed: Bools) -> Formulation:
-    model = Builder()
-    placement = place(model, problem, only(problem, candidate.positions))
-    routing = route(model, problem, placement, routed & candidate.admitted[[b.slice for b in problem.flows.bundles]])
+def _routing_model(problem: Problem, candidate: Candidate, routed: Bools, detour: float) -> Formulation:
+    model, allowed = Builder(), only(problem, candidate.positions)
+    placement = place(model, problem, allowed)
+    leader = leaders(problem, allowed, routed & candidate.admitted[[b.slice for b in problem.flows.bundles]])
+    routing = Routing(model, problem, placement, leader, _arcs_within(problem, candidate.positions, detour))
     fit_whole_flows(model, problem, routing)
     weights = problem.spec.objective
     model.costs(routing.columns, float(weights.hops) if weights.hops or weights.max_link_load else 1)
     admit = placement.admit[candidate.admitted]
     model.terms(model.rows("admitted", [], lower=len(admit)), admit)
     return Formulation(model, problem, placement, None, routing)
+
+
+def _arcs_within(problem: Problem, positions: Ints, detour: float) -> Usable:
+    """For each flow, the arcs of paths that are at most `detour` hops longer than its best on an empty network."""
+    network, router = problem.network, Router(problem)
+    router.aim(positions)
+    allowed, dead_ends, (starts, stops) = only(problem, positions), network.dead_ends(), problem.flow_ends(positions)
+    graph = csr_array((np.ones(len(network.tail)), (network.tail, network.head)), shape=(network.size, network.size))
+    ends, at = np.unique([starts, stops], return_inverse=True)
+    since, until = (dijkstra(own, indices=ends, unweighted=True) for own in (graph, graph.T.tocsr()))
+    start_at, stop_at = at.reshape(2, -1)
+
+    def usable(bundle: Bundle, kept: Mapping[int, Path]) -> Bools:
+        own = bundle.flows
+        if (starts[own] == stops[own]).all():
+            return np.zeros((len(own), len(network.tail)), bool)
+        fewest = np.array([len(router.best_path(flow, on_empty_network=True) or ()) for flow in own])
+        through = since[start_at[own]][:, network.tail] + 1 + until[stop_at[own]][:, network.head]
+        return np.asarray(
+            viable_arcs(problem, bundle, kept, allowed, dead_ends) & (through <= fewest[:, None] + detour)
+        )
+
+    return usable

@@ -1,6 +1,5 @@
 """Inequalities that hold on an arc because flows do not split, and so tighten a fractional routing."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -20,11 +19,16 @@ _MOST_ROWS = 8
 def fit_whole_flows(model: Builder, problem: Problem, routing: Routing) -> None:
     flows, number = problem.flows, problem.labels.number
     legs = np.flatnonzero((flows.is_leg & (flows.rate > 0))[routing.flow])
+    most = routing.most
+    load = np.bincount(routing.arc[legs], (flows.rate[routing.flow] * most)[legs], len(problem.network.tail))
+    legs = legs[(load > problem.network.bandwidth)[routing.arc[legs]]]
     legs = legs[np.argsort(routing.arc[legs], kind="stable")]
     arcs, first = np.unique(routing.arc[legs], return_index=True)
     for arc, own in zip(arcs, np.split(legs, first[1:]), strict=False):
         rates, kind = np.unique(flows.rate[routing.flow[own]], return_inverse=True)
         weights, limits = fitting_rows(rates, float(problem.network.bandwidth[arc]))
+        can_bind = weights[:, kind] @ most[own] > limits
+        weights, limits = weights[can_bind], limits[can_bind]
         rows = model.rows("whole_flows", [number(model.row_count + np.arange(len(limits)))], upper=limits)
         model.terms(rows[:, None], routing.columns[own], weights[:, kind])
 
@@ -35,22 +39,17 @@ def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:
     if not len(rates) or room > _MOST_FLOWS * np.median(rates):
         return np.empty((0, len(rates))), np.empty(0)
     if 1 < len(rates) <= _MOST_RATES_FOR_HULL and room <= _MOST_FLOWS * rates.min():
-        patterns = np.array(list(_patterns(rates.tolist(), room)), float)
-        return _facets(patterns.tobytes(), len(rates))
+        return _facets(_patterns(rates, room).tobytes(), len(rates))
     # Count in slots of one rate, best first where that wastes most of the bandwidth.
     weights, limits = np.floor(rates / rates[:, None]), np.floor(room / rates)
     best = np.argsort(limits / (weights * np.floor(room / rates)).sum(axis=1).clip(1), kind="stable")[:_MOST_ROWS]
     return weights[best], limits[best]
 
 
-def _patterns(rates: list[float], room: float) -> Iterator[tuple[int, ...]]:
+def _patterns(rates: Floats, room: float) -> Floats:
     """Every way to put flows of these rates on an arc."""
-    if not rates:
-        yield ()
-        return
-    for count in range(int(room / rates[0]) + 1):
-        for rest in _patterns(rates[1:], max(0.0, room - count * rates[0])):
-            yield (count, *rest)
+    counts = np.indices((room / rates).astype(int) + 1).reshape(len(rates), -1).T
+    return np.asarray(counts[(counts * rates).sum(axis=1) <= room], float)
 
 
 @lru_cache(maxsize=4096)
