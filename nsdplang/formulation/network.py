@@ -42,7 +42,7 @@ class Network:
         self.installed = self.stated if self.usable_share == 1 else self._usable(buying=False)
         self.bandwidth = self._usable(buying=True) if spec.modules else self.installed
         self.longest_delay = float(np.sort(self.delay)[::-1][: self.size].sum())  # of any simple path
-        self._forward = self._fastest_arcs()
+        self._forward = self.fastest_arcs(np.arange(len(self.tail)))
         self._backward = self._forward.T.tocsr()
         self._delays: dict[tuple[bool, bytes], Floats] = {}
 
@@ -96,8 +96,8 @@ class Network:
             self._delays[key] = dijkstra(graph, indices=nodes, min_only=True)
         return self._delays[key]
 
-    def _fastest_arcs(self) -> "csr_array[np.float64]":
-        by_delay = np.argsort(self.delay, kind="stable")
+    def fastest_arcs(self, among: Ints) -> "csr_array[np.float64]":
+        by_delay = among[np.argsort(self.delay[among], kind="stable")]
         arcs = by_delay[np.unique((self.tail * self.size + self.head)[by_delay], return_index=True)[1]]
         ends = self.tail[arcs].astype(np.int32), self.head[arcs].astype(np.int32)
         return csr_array((self.delay[arcs], ends), shape=(self.size, self.size))

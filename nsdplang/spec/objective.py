@@ -1,7 +1,9 @@
 """What a design is judged by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from nsdplang.spec.located import Located
 
@@ -27,6 +29,10 @@ class Objective(Located):
     transport: Fraction = _ZERO
     fixed_cost: Fraction = _ZERO
     investment: Fraction = _ZERO
+
+    def weigh(self, amount_of: Callable[[str], Any]) -> Any:
+        """The weighted sum, as exact as the amounts are. Only terms that have a weight are asked for."""
+        return sum((weight * amount_of(term) for term in TERMS if (weight := getattr(self, term))), _ZERO)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from nsdplang.design import Design
-from nsdplang.spec import TERMS, Spec
+from nsdplang.spec import Spec
 from nsdplang.spec.units import RATE_UNITS, show_number
 from nsdplang.verifier.flows import FlowKey
 from nsdplang.verifier.packing import NodeUse
@@ -90,7 +90,7 @@ def total_up(
     }
     lost = sum((item.value for item in spec.slices if item.value and item.name not in positions), _ZERO)
     return Usage(
-        objective=sum((getattr(spec.objective, term) * terms[term] for term in TERMS), lost),
+        objective=spec.objective.weigh(terms.__getitem__) + lost,
         **terms,
         rejected_value=lost,
         distributed_instances=distributed,

@@ -72,13 +72,16 @@ class Stages:
                 regions.extend(self._allowed, None)
 
     def enumerate_parts(self, context: Context) -> Steps:
-        """Search everything with whole flows, a part for each position of the heaviest slice's last function.
-
-        Where links are so narrow that flows fit only if they split, this ends long before exploring does.
-        """
-        while self._crowded is None or not self._pivots:
+        """Where links are so narrow that flows fit only if they split, this ends long before exploring does."""
+        while self._crowded is None:
             yield WAITING
-        (detail, priced), pivot = self._crowded, self._pivots[0]
+        yield from self.exhaust_parts(context, *self._crowded)
+
+    def exhaust_parts(self, context: Context, detail: Detail, priced: Candidate) -> Task[None]:
+        """Search everything with whole flows, a part for each position of the heaviest slice's last function."""
+        if not self._pivots:
+            return
+        pivot = self._pivots[0]
         regions, last = Regions(context, self._allowed, detail), priced.positions[pivot]
         for position in sorted(np.flatnonzero(self._allowed[pivot]).tolist(), key=lambda at: (at == last, -at)):
             yield from regions.exhaust(split_off(self._allowed, pivot, position))

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from nsdplang.formulation.arcs import leaders, viable_arcs
@@ -101,7 +100,7 @@ def _arcs_within(problem: Problem, positions: Ints, detour: float) -> Usable:
     network, router = problem.network, Router(problem)
     router.aim(positions)
     allowed, dead_ends, (starts, stops) = only(problem, positions), network.dead_ends(), problem.flow_ends(positions)
-    graph = csr_array((np.ones(len(network.tail)), (network.tail, network.head)), shape=(network.size, network.size))
+    graph = network.fastest_arcs(np.arange(len(network.tail)))
     ends, at = np.unique([starts, stops], return_inverse=True)
     since, until = (dijkstra(own, indices=ends, unweighted=True) for own in (graph, graph.T.tocsr()))
     start_at, stop_at = at.reshape(2, -1)

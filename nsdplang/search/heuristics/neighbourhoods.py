@@ -26,6 +26,6 @@ def free_some_slices(allowed: Bools, search: Callable[[Context, Bools, float], T
         while ledger.design is None:
             yield WAITING
         before, positions = ledger.objective, from_design(problem, ledger.design).positions
-        is_free = np.isin(problem.members.slice, random.choice(slices, random.integers(2, 4), replace=False))
+        is_free = np.isin(problem.members.slice, random.permutation(slices)[: random.integers(2, 4)])
         yield from search(context, np.where(is_free[:, None], allowed, only(problem, positions)), _WORK)
         failures = 0 if ledger.objective < before else failures + 1

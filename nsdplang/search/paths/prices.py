@@ -1,8 +1,10 @@
 """The fewest hops that a bundle needs between two positions, whatever else is routed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from nsdplang.formulation.flows import TERMINAL, Bundle
 from nsdplang.formulation.network import within
@@ -14,38 +16,46 @@ _MOST_WIDTHS = 8  # networks without their narrow arcs that get tables of their 
 
 
 class Distances:
-    """For each number of hops, the least delay between the nodes at which flows can start or end."""
+    """The least delay and the fewest hops between the nodes at which flows can start or end."""
 
     def __init__(self, problem: Problem, ends: Ints, arcs: Bools) -> None:
-        network = problem.network
-        chosen = np.flatnonzero(arcs)
-        chosen = chosen[np.argsort(network.head[chosen], kind="stable")]
+        self._network, self._ends, self._arcs = problem.network, ends, np.flatnonzero(arcs)
+        self._index = np.zeros(problem.network.size, np.int64)
+        self._index[ends] = np.arange(len(ends))
+        graph = problem.network.fastest_arcs(self._arcs)
+        self._least, self._fewest = (dijkstra(graph, indices=ends, unweighted=own)[:, ends] for own in (False, True))
+
+    def delay(self, start: Ints, stop: Ints) -> Floats:
+        return np.asarray(self._least[self._index[start], self._index[stop]])
+
+    def hops(self, start: Ints, stop: Ints, limit: Floats) -> Floats:
+        """No path within the limit on delay has fewer hops; infinite where there is none."""
+        start, stop = self._index[start], self._index[stop]
+        hops = np.where(within(self._least[start, stop], limit), self._fewest[start, stop], np.inf)
+        if (limit < np.inf).any():
+            start, stop, limit = np.broadcast_arrays(start, stop, limit)
+            by_hops = self._by_hops
+            doubtful = hops < by_hops.shape[-1]
+            doubtful &= ~within(by_hops[start, stop, np.where(doubtful, hops, 0).astype(np.int64)], limit)
+            hops[doubtful] = (~within(by_hops[start[doubtful], stop[doubtful]], limit[doubtful, None])).sum(axis=-1)
+        return hops
+
+    @cached_property
+    def _by_hops(self) -> Floats:
+        """The least delay within each number of hops, for as many numbers as there is room."""
+        network, ends = self._network, self._ends
+        chosen = self._arcs[np.argsort(network.head[self._arcs], kind="stable")]
         heads, first = np.unique(network.head[chosen], return_index=True)
         reached = np.full((network.size, len(ends)), np.inf)
         reached[ends, np.arange(len(ends))] = 0
         layers = [reached[ends].T]
-        while len(chosen):
+        while len(chosen) and len(layers) * len(ends) ** 2 < _MOST_DISTANCES:
             arriving = np.minimum.reduceat(reached[network.tail[chosen]] + network.delay[chosen, None], first)
             if not (arriving < reached[heads]).any():
                 break
             reached[heads] = np.minimum(reached[heads], arriving)
             layers.append(reached[ends].T)
-        self._index = np.zeros(network.size, np.int64)
-        self._index[ends] = np.arange(len(ends))
-        self._by_hops = np.stack(layers, axis=-1)
-        self._fewest = np.isinf(self._by_hops).sum(axis=-1).clip(max=len(layers) - 1)
-
-    def delay(self, start: Ints, stop: Ints) -> Floats:
-        return np.asarray(self._by_hops[self._index[start], self._index[stop], -1])
-
-    def hops(self, start: Ints, stop: Ints, limit: Floats) -> Floats:
-        """The fewest hops within the limit on delay; infinite where no path meets it."""
-        start, stop, limit = np.broadcast_arrays(self._index[start], self._index[stop], limit)
-        fewest = self._fewest[start, stop]
-        possible = within(self._by_hops[start, stop, -1], limit)
-        slow = possible & ~within(self._by_hops[start, stop, fewest], limit)
-        fewest[slow] = within(self._by_hops[start[slow], stop[slow]], limit[slow, None]).argmax(axis=-1)
-        return np.where(possible, fewest, np.inf)
+        return np.stack(layers, axis=-1)
 
 
 @dataclass(frozen=True)

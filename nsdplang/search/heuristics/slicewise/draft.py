@@ -62,20 +62,27 @@ class Draft:
         return missing * self.positions.size * self.problem.network.size + excess
 
     def objective(self) -> float:
-        problem, weights = self.problem, self.problem.spec.objective
-        total = (self.tally.instances * problem.instance_cost).sum() + float(weights.hops) * self.router.hops
-        total += problem.values[~self.admitted].sum()
-        if weights.moves:
-            placed = np.flatnonzero(self.positions != REJECTED)
-            total += problem.move_cost[placed, self.positions[placed]].sum()
-        if weights.active_nodes:
-            total += float(weights.active_nodes) * np.count_nonzero(self.tally.copies.any(axis=0))
-        if weights.max_link_load:
-            bandwidth = problem.network.bandwidth
-            limited = (bandwidth > 0) & (bandwidth < np.inf)
-            free = np.array(self.router.left)[limited] / bandwidth[limited]
-            total += float(weights.max_link_load) * (1 - free.min(initial=1))
-        return float(total)
+        return float(self.problem.spec.objective.weigh(self._term) + self.problem.values[~self.admitted].sum())
+
+    def _term(self, name: str) -> float:
+        problem, tally = self.problem, self.tally
+        match name:
+            case "instances":
+                return float(tally.instances.sum())
+            case "cost":
+                return float((tally.instances * problem.instance_price).sum())
+            case "hops":
+                return self.router.hops
+            case "active_nodes":
+                return float(tally.copies.any(axis=0).sum())
+            case "moves":
+                placed = np.flatnonzero(self.positions != REJECTED)
+                return float(problem.moves[placed, self.positions[placed]].sum())
+            case "max_link_load":
+                bandwidth = problem.network.bandwidth
+                limited = (bandwidth > 0) & (bandwidth < np.inf)
+                return float(1 - (np.array(self.router.left)[limited] / bandwidth[limited]).min(initial=1))
+        raise ValueError(f"a draft of whole slices does not count {name}")
 
     def unpacked(self) -> Layout:
         paths = [path or () for path in self.router.paths]

@@ -1,0 +1,88 @@
+"""Each strategy by itself, on a ledger of its own."""
+
+from functools import partial
+from unittest.mock import patch
+
+from nsdplang.formulation.domain import viable_positions
+from nsdplang.formulation.problem import Problem
+from nsdplang.ledger import Ledger
+from nsdplang.search.bounding.direct import solve_compact_model
+from nsdplang.search.bounding.refinement import Refinement
+from nsdplang.search.bounding.relaxation.placement import with_legs_merged
+from nsdplang.search.bounding.relaxation.tightening import first_detail
+from nsdplang.search.bounding.staged import Stages
+from nsdplang.search.engine import Engine
+from nsdplang.search.heuristics import neighbourhoods
+from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
+from nsdplang.search.paths.prices import price_bundles
+from nsdplang.search.scheduler import run_strategies
+from nsdplang.search.strategy import Context, Strategy
+from nsdplang.solvers import find_solver
+from nsdplang.solvers.protocol import Request
+
+
+def context_of(spec, cores=1, seed=0):
+    ledger, problem = Ledger(spec), Problem(spec)
+    ledger.open(problem)
+    return Context(problem, ledger, Engine(find_solver("scipy"), Request(seed=seed), ledger), seed, cores)
+
+
+def alone(steps, spec, seed=0):
+    """The ledger that the strategy leaves."""
+    context = context_of(spec, seed=seed)
+    allowed = viable_positions(context.problem)
+    run_strategies([Strategy(steps.__name__, partial(steps, allowed))], context)
+    return context.ledger
+
+
+def construction(allowed, context):
+    search = LocalSearch(context.problem, allowed, price_bundles(context.problem, allowed), context.ledger, 0)
+    yield from search.construct(context)
+    return search
+
+
+def local_search(allowed, context):
+    search = yield from construction(allowed, context)
+    yield from (work for work, _ in zip(search.improve(context), range(6), strict=False))
+
+
+def neighbourhood_search(allowed, context):
+    yield from construction(allowed, context)
+    with patch.multiple(neighbourhoods, _FEWEST_SLICES=1, _MOST_FAILURES=2):
+        if context.ledger.design:
+            yield from neighbourhoods.free_some_slices(allowed, _stages(allowed, context).search_region, context)
+
+
+def coarse_bounds(allowed, context):
+    yield from _stages(allowed, context).bound_coarsely(context)
+
+
+def refinement(allowed, context):
+    yield from _whole(allowed, context).run()
+
+
+def exploration(allowed, context):
+    yield from _once_crowded(Stages.explore, allowed, context)
+
+
+def enumeration(allowed, context):
+    yield from _once_crowded(Stages.exhaust_parts, allowed, context)
+
+
+def _stages(allowed, context):
+    return Stages(context.problem, allowed, price_bundles(context.problem, allowed))
+
+
+def _whole(allowed, context):
+    prices = price_bundles(context.problem, allowed)
+    return Refinement(context, None, allowed, prices, first_detail(context.problem, prices))
+
+
+def _once_crowded(stage, allowed, context):
+    whole = _whole(allowed, context)
+    if priced := (yield from whole.solve(whole.detail)):
+        yield from stage(_stages(allowed, context), context, with_legs_merged(context.problem, whole.detail), priced)
+
+
+EXACT = (refinement, solve_compact_model)
+PARTIAL = (local_search, neighbourhood_search, coarse_bounds, exploration, enumeration)

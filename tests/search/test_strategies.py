@@ -1,0 +1,89 @@
+"""Every strategy is driven on purpose, on specs that strain a solver, and held against the brute force."""
+
+from functools import partial
+
+import pytest
+from hypothesis import given, settings
+
+import nsdplang
+from nsdplang.formulation.layout import from_design
+from nsdplang.formulation.problem import Problem
+from nsdplang.search.engine import TOO_FAR_APART
+from nsdplang.search.heuristics.slicewise.draft import Draft
+from nsdplang.verifier import measure
+from tests.properties.brute_force import brute_force
+from tests.properties.hard_specs import FLAVOURS
+from tests.properties.random_specs import congested_spec, seeds, small_spec
+from tests.search.strategies import EXACT, PARTIAL, alone, enumeration, exploration, local_search
+from tests.search.test_false_proofs import fault
+
+PAPERS_MODEL = {"small_spec": small_spec} | {flavour.__name__: partial(flavour, parts=()) for flavour in FLAVOURS}
+
+
+def assert_sound(ledger, best):
+    """A best design refutes any false bound, of the whole problem or of a region."""
+    if best is None:
+        assert ledger.design is None
+        return
+    optimum = float(measure(ledger.spec, best).objective)
+    assert ledger.objective >= optimum
+    assert not ledger.proved or ledger.objective == pytest.approx(optimum, abs=1e-6, rel=1e-15)
+    known = list(ledger.withdrawn)
+    assert ledger.offer(best)
+    assert ledger.withdrawn == known
+
+
+def assert_exact(ledger, best):
+    assert ledger.proved or ledger.result().reason == TOO_FAR_APART
+    assert_sound(ledger, best)
+
+
+@pytest.mark.parametrize("flavour", PAPERS_MODEL)
+@settings(max_examples=6)
+@given(seeds)
+def test_no_strategy_claims_more_than_the_brute_force_finds(flavour, seed):
+    spec = PAPERS_MODEL[flavour](seed)
+    best = brute_force(spec)[1]
+    for steps in PARTIAL:
+        assert_sound(alone(steps, spec), best)
+    for steps in EXACT:
+        assert_exact(alone(steps, spec), best)
+
+
+@pytest.mark.parametrize("flavour", FLAVOURS)
+@settings(max_examples=6)
+@given(seeds)
+def test_the_whole_search_on_an_operators_statements(flavour, seed):
+    spec = flavour(seed)
+    optimum, result = brute_force(spec)[0], nsdplang.solve(spec, threads=1)
+    if optimum is None:
+        assert result.status == "infeasible"
+    elif result.reason == TOO_FAR_APART:
+        assert result.bound <= optimum <= result.objective * (1 + 1e-15)
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(float(optimum), abs=1e-6, rel=1e-15))
+
+
+@pytest.mark.parametrize("steps", [exploration, enumeration])
+@settings(max_examples=4)
+@given(seeds)
+def test_regions_alone_prove_a_congested_spec(steps, seed):
+    spec = congested_spec(seed)
+    assert_exact(alone(steps, spec), nsdplang.solve(spec, method="direct", threads=1).design)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_exploring_with_no_heuristic_near_a_solvers_tolerance(seed):
+    result = alone(exploration, fault("near_tolerance"), seed).result()
+    assert (result.status, result.objective) == ("optimal", 9.72)
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_a_draft_is_worth_what_the_verifier_measures(seed):
+    spec = small_spec(seed)
+    design = alone(local_search, spec).design
+    if design and not (spec.groups or spec.network_function_limit):  # a draft pools as if there were neither
+        draft = Draft(problem := Problem(spec))
+        draft.adopt(from_design(problem, design))
+        assert draft.objective() == pytest.approx(float(measure(spec, design).objective))
