@@ -50,7 +50,7 @@ class Overview:
             said.append("The design meets every rule. Its source says that it is optimal, which was not checked.")
         if self.repriced:
             own = show_number(self.usage.objective)
-            said.append(f"These figures are by a model's changed costs. By the spec's own, the objective is {own}.")
+            said.append(f"The objective and bound are a changed model's. The spec's own costs give {own}.")
         return said
 
     @cached_property

@@ -9,6 +9,7 @@ from math import ceil, tau
 from random import Random
 
 from nsdplang.design import Design, NetworkFunction, Result, Route, SliceDesign
+from nsdplang.generator import generate_with_witness
 from nsdplang.spec import Arc, Connection, Demand, Function, Node, Slice, Spec
 from nsdplang.verifier import measure
 from tests.properties.brute_force import flows_of
@@ -34,6 +35,13 @@ def large_result(sites=120, slices=40, demands=10, positions=False):
     spec = replace(spec, nodes=tuple(nodes), arcs=tuple(arcs))
     objective = float(usage.objective)
     return spec, Result("feasible", objective, objective * 0.98, replace(design, spec=spec), "out of time")
+
+
+@cache
+def operator_result(nodes=400):
+    """A generated operator with regions, purchases and backups, and the design that it was sized around."""
+    spec, design = generate_with_witness(nodes, 12, None, 1, 0.5, 0.3, operator=True, modules=True, protection=0.3)
+    return spec, Result("feasible", design=design)
 
 
 def _network(rng, sites, positions):

@@ -10,7 +10,8 @@ from nsdplang.views.report import write_report
 from tests.verifier.town import town, town_result
 from tests.views.awkward import NAMES, awkward_result
 from tests.views.browser import open_browser
-from tests.views.large_design import large_result
+from tests.views.coast import coast_result
+from tests.views.large_design import large_result, operator_result
 
 VISIBLE = """
 return [...document.querySelectorAll(arguments[0])].filter(element => element.getClientRects().length)
@@ -42,6 +43,16 @@ def visible(browser, selector, attribute):
 
 def choose(scope, value, name="slice"):
     scope.find_element("css selector", f'input[name="{name}"][value="{value}"]').click()
+
+
+def window(browser):
+    [box] = visible(browser, "svg.map", "viewBox")
+    return [float(number) for number in box.split()]
+
+
+def section(browser, heading):
+    rows = browser.find_elements("xpath", f'//section[h2="{heading}"]//tr[td]')
+    return [" ".join(row.text.split()) for row in rows]
 
 
 def overlap(one, other):
@@ -118,3 +129,60 @@ def test_two_designs_in_one_notebook_do_not_clash(browser, tmp_path):
     choose(second, 0)
     assert visible(browser, ".layer", "data-slice") == ["meters", "video"]
     assert browser.find_element("tag name", "h1").value_of_css_property("font-size") == "32px"
+
+
+def test_without_scripts_the_page_shows_hosts_purchases_backups_and_failures(browser, show):
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    try:
+        show(*coast_result())
+    finally:
+        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+    assert visible(browser, ".tools", "class") == []
+    assert visible(browser, ".groups path", "data-hub") == ["west", "east"]
+    assert "west du video 2 w1, w2" in section(browser, "Hosts and the sites that they serve")
+    assert "Total 52" in section(browser, "Bill of purchases")
+    assert "north → west 800 Mbps of 1.1 Gbps 73% 110 Mbps of 1.1 Gbps 10%" in section(browser, "Links in use")
+    cut = next(row for row in section(browser, "Worst failures") if "link west <-> north" in row)
+    assert cut.endswith("900 Mbps 66% 2 video w1, w2")  # grid has a backup
+
+    choose(browser, "hosts0", "view")
+    assert visible(browser, "svg .host", "data-note") == ["(1 site)", "(2 sites)"]
+    choose(browser, "purchases", "view")
+    assert visible(browser, "svg .host", "data-node") == ["west"] and len(visible(browser, ".bought path", "d")) == 1
+    choose(browser, "failures", "view")
+    choose(browser, cut.split()[0], "failure")
+    assert sorted(visible(browser, "svg .transit", "data-node")) == ["north", "west"]
+    assert [outline.count("M") for outline in visible(browser, "svg .lost", "d")] == [2]
+    choose(browser, "routes", "view")
+    choose(browser, 0)
+    assert visible(browser, "svg .backup", "d") == []
+    choose(browser, 1)
+    [path], [backup] = (visible(browser, f"svg .{name}", "d") for name in ("data", "backup"))
+    assert len(set(path.split("M")) ^ set(backup.split("M"))) == 3  # the sides of the triangle
+
+
+def test_a_crowded_map_is_searched_zoomed_and_dragged(browser, show):
+    from selenium.webdriver import ActionChains
+
+    show(*operator_result())
+    home = window(browser)
+    assert "site123" not in browser.find_element("css selector", ".network .words").text
+    search = browser.find_element("css selector", ".tools input")
+    search.send_keys("SITE123\n")
+    near = window(browser)
+    assert near[2] < home[2] / 3
+    assert browser.find_element("css selector", ".names .chosen").text == "site123"
+    assert "its hub is" in browser.find_element("css selector", ".details").text
+    [found], [node] = (browser.execute_script(BOXES, name) for name in (".found", '.node[data-node="site123"]'))
+    assert overlap(found, node) == pytest.approx(node["width"], abs=1) and 5 < node["width"] < 20
+
+    sheet = browser.find_element("css selector", "figure > svg")
+    ActionChains(browser, duration=0).drag_and_drop_by_offset(sheet, 100, 0).perform()
+    assert window(browser)[0] < near[0] and window(browser)[1:] == pytest.approx(near[1:])
+    browser.find_element("css selector", '[data-zoom="in"]').click()
+    assert window(browser)[2] == pytest.approx(near[2] / 2)
+    browser.find_element("css selector", '[data-zoom="home"]').click()
+    assert window(browser) == pytest.approx(home)
+    search.send_keys("x")
+    assert browser.find_element("css selector", ".matches").text == "No node has this in its name."
+    assert browser.get_log("browser") == []

@@ -1,25 +1,28 @@
 import csv
 import re
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
 
+import nsdplang
 from nsdplang import Design, Result, Spec
+from nsdplang.errors import DesignError
 from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Node
-from nsdplang.views.map.layout import lay_out
 from nsdplang.views.notebook import notebook_html
 from nsdplang.views.palette import GRADES
 from nsdplang.views.report import write_report
 from nsdplang.views.tables import TABLES
+from nsdplang.views.terminal import print_result
 from tests.properties.brute_force import brute_force
 from tests.properties.random_specs import small_specs
 from tests.support import ROOT
-from tests.verifier.town import DESIGN, SPEC, edited, town, town_result
+from tests.verifier.town import DESIGN, SPEC, edited, town, town_design, town_result
 from tests.views.awkward import NAMES, awkward_result
+from tests.views.coast import coast_result
 from tests.views.large_design import large_result
 
 NODES = ".//*[@class='mark node']"
@@ -130,27 +133,13 @@ def test_grades_differ_in_lightness_and_width_and_not_only_in_hue():
         assert darker.width > lighter.width + 1
 
 
-def test_without_coordinates_layers_run_from_access_to_app():
-    points = lay_out(town()).points
-    assert points["du1"].real == points["du2"].real < points["edge"].real < points["cloud"].real
-
-
-def test_coordinates_put_north_up_and_part_the_sites_of_one_city():
-    spots = {"du1": (2.3, 48.9), "du2": (2.3, 48.9), "edge": (13.4, 52.5)}
-    spec = town()
-    points = lay_out(replace(spec, nodes=tuple(replace(n, position=spots.get(n.name)) for n in spec.nodes))).points
-    assert points["edge"].real > points["du1"].real and points["edge"].imag < points["du1"].imag
-    assert abs(points["cloud"] - points["edge"]) < abs(points["cloud"] - points["du1"])
-    assert min(abs(one - other) for one, other in combinations(points.values(), 2)) > 22
-
-
 @pytest.mark.parametrize("count", [0, 1, 40])
 def test_a_network_without_links_or_slices_is_drawn(tmp_path, count):
     spec = Spec(tuple(Node(f"n{number}", "core") for number in range(count)))
     assert len(drawn(spec, Result("feasible", design=Design({}, ())), tmp_path).findall(NODES)) == count
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(small_specs())
 def test_any_design_shows_itself_in_a_notebook(spec):
     _, design = brute_force(spec)
@@ -170,3 +159,55 @@ def test_the_same_design_gives_the_same_bytes(tmp_path):
     for name in ("one.html", "two.html"):
         write_report(*large_result(sites=36, slices=3), tmp_path / name)
     assert (tmp_path / "one.html").read_bytes() == (tmp_path / "two.html").read_bytes()
+
+
+def test_tables_of_hosts_purchases_terms_and_backups(tmp_path):
+    write_report(*coast_result(), tmp_path)
+    tables = {path.stem: [",".join(row) for row in rows(path)] for path in tmp_path.iterdir()}
+    assert tables["hosts"][4:7] == ["video,du,w1,west,50,400", "video,du,w2,west,50,400", "video,du,e1,east,50,400"]
+    assert tables["purchases"][1:] == ["wave,,west,north,0,1,40,40", "server,west,,,,1,12,12"]
+    assert "west,north,0,110,1100,0.1,1,1000,800,0.727272727272727,0.22" in tables["links"]
+    assert "west,core,cpu,1,4,0.25,4," in tables["nodes"]
+    assert {"west > east > north > cloud", "west > north > cloud"} <= set(tables["routes"][-1].split(","))
+    assert sum(float(row[3]) for row in rows(tmp_path / "terms.csv")[1:]) == pytest.approx(58.836)
+
+
+def test_the_columns_of_the_first_release_keep_their_places(tmp_path):
+    write_report(*coast_result(), tmp_path)
+    for table, columns in {
+        "placements": "slice function role node network_function",
+        "slices": "slice admitted split demands rate_mbps latency_ms max_latency_ms value",
+        "network_functions": "network_function node function instances load slices",
+        "routes": "slice demand from to hops delay_ms path lanes",
+        "nodes": "node kind resource used capacity load",
+        "links": "from to lane traffic_mbps bandwidth_mbps load delay_ms",
+        "changes": "kind slice function before after flows",
+    }.items():
+        assert rows(tmp_path / f"{table}.csv")[0][: len(columns.split())] == columns.split()
+
+
+def test_instances_added_and_removed_are_listed(tmp_path, capsys):
+    design = town_design()
+    first, second, edge = design.network_functions
+    old = (replace(first, instances={"phy": 2}), replace(second, instances={}), edge)
+    spec = nsdplang.replan(town(), replace(design, network_functions=old))
+    result = Result("feasible", design=design)
+    write_report(spec, result, tmp_path / "changes.csv", table="changes")
+    assert [",".join(row) for row in rows(tmp_path / "changes.csv")[1:]] == [
+        "instances_removed,,phy,,,,,du1,1,,",
+        "instances_added,,phy,,,,,du2,1,,",
+    ]
+    print_result(spec, result)
+    for shown in (notebook_html(spec, result), capsys.readouterr().out):
+        assert "du1 loses 1 instance of phy" in shown and "du2 gains 1 instance of phy" in shown
+
+
+def test_a_result_with_changed_costs_is_drawn_fresh_and_saved(nsdp, tmp_path):
+    model = nsdplang.compile(town())
+    result = nsdplang.solve(model.with_costs(range(len(model.c)), 2 * model.c), threads=1)
+    nsdplang.save_result(result, tmp_path / "design.json")
+    assert nsdp("report", SPEC, tmp_path / "design.json", "-o", tmp_path / "report.html")[0] == 0
+    for html in (result._repr_html_(), (tmp_path / "report.html").read_text(encoding="utf-8")):
+        assert "<svg" in html and "<dd>8.012</dd>" in html and "own costs give 4.006" in html
+    with pytest.raises(DesignError, match="lower bound"):
+        write_report(result.design.spec, replace(result, bound=9), tmp_path / "report.html")

@@ -12,7 +12,8 @@ from nsdplang.views.screen import HEIGHT
 from nsdplang.views.terminal import print_result
 from tests.verifier.town import DESIGN, town, town_design, town_result
 from tests.views.awkward import awkward_result
-from tests.views.large_design import large_result
+from tests.views.coast import coast_result
+from tests.views.large_design import large_result, operator_result
 
 
 @pytest.fixture
@@ -51,6 +52,28 @@ def test_forty_slices_fit_one_screen(printed):
     assert max(map(len, lines)) <= 80 and len(lines) <= HEIGHT
     shown = set(spec.slice) & {line.split(" ")[0] for line in lines}
     assert f"the {len(shown)} largest of 40 slices; `nsdp report` shows all" in lines and len(shown) > 2
+
+
+def test_hosts_purchases_and_both_directions(printed):
+    assert {
+        "5 instances (3 distributed, 2 central), 16 hops, transport 1.82, investment 52",
+        "video 1/2 ru at 3 sites du at east, west 2.05 ms -",
+        "west du:2 w1, w2",
+        "east du:1 e1",
+        "wave 1 40 40 west <-> north",
+        "server 1 12 12 west",
+        "north -> west 800 Mbps 1.1 Gbps 73% ███████░░░ 10%",
+    } <= {" ".join(line.split()) for line in printed(*coast_result()).splitlines()}
+
+
+@pytest.mark.parametrize("columns", [50, 80, 200])
+def test_an_operator_with_every_table_fits_one_screen(printed, monkeypatch, columns):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    spec, result = operator_result()
+    doubled = [replace(nf, instances=dict.fromkeys(nf.instances, 99)) for nf in result.design.network_functions]
+    out = printed(replan(spec, replace(result.design, network_functions=tuple(doubled))), result)
+    assert len(out.splitlines()) <= HEIGHT and max(map(len, out.splitlines())) <= columns
+    assert all(word in out for word in ("Slice", "Host", "Purchases", "Busiest", "Changes", "the report list all"))
 
 
 def test_results_without_a_design(printed):

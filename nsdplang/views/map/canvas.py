@@ -31,6 +31,7 @@ class Canvas:
         self.points, self.size, self.crowded = self.layout.points, self.layout.size, self.layout.crowded
         self.number = {name: index for index, name in enumerate(self.points)}
         self._extent = [point + corner for point in self.points.values() for corner in (-18 - 18j, 18 + 18j)]
+        self._spots = np.array(list(self.points.values()), dtype=complex)
         self._bounds = self.layout.frame or box_round(self._extent).grown(400, 100)
         firsts = [spec.arcs[link.arcs[0]] for link in spec.links]
         ends = [(self.number[arc.source], self.number[arc.target]) for arc in firsts]
@@ -74,7 +75,7 @@ class Canvas:
         room = Room(self._bounds)
         shown = [node for node in notes if self._bounds.holds(self.points[node])]
         if self.crowded:
-            room.cross(np.array([self.points[node] for node in shown], dtype=complex), 6)
+            room.cross(self._spots, 6)
         else:
             for link in {self.view.spec.link_of[arc] for arc in arcs}:
                 room.cross(self.curves[link].samples(), 6)

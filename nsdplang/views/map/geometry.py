@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,8 +73,9 @@ class Box:
         return Box(self.centre, self.width + 2 * across, self.height + 2 * down)
 
 
+@lru_cache(maxsize=1 << 15)  # every layer writes the same points again
 def xy(point: complex) -> str:
-    return f"{round(point.real, 2):.9g} {round(point.imag, 2):.9g}"
+    return f"{round(point.real, 2) + 0:.9g} {round(point.imag, 2) + 0:.9g}"  # adding 0 drops the sign of a zero
 
 
 def box_round(points: Iterable[complex]) -> Box:
