@@ -44,15 +44,18 @@ def _why_not(found: Explanation) -> Iterator[str]:
     headline = printable(f"for {show_names(found.slices)}, {what}")
     spreading = next((fix for fix in found.fixes if fix.changes[0].kind == "spread"), None)
     if found.stopped:
-        doubt = "there may be more fixes, or smaller ones" if found.minimal else "the set is not proved minimal"
-        yield printable(f"infeasible; {found.stopped}, so {doubt}")
+        doubt = "so there may be more fixes, or smaller ones" if found.minimal else "and the set is not proved minimal"
+        yield printable(f"infeasible; {found.stopped}, {doubt}")
     elif not found.minimal:
         yield "infeasible, and no solver is needed to see why"
-    if not found.minimal:
-        yield from (f"\n{cause}" for cause in found.causes)
-    yield f"infeasible: {headline}" if found.minimal and found.complete else f"\nF{headline[1:]}:"
+    else:
+        yield f"infeasible: {headline}"
     if spreading:
         yield printable(f"It is infeasible only for want of `spread`: {spreading.message}")
+    if not found.minimal:
+        yield from (f"\n{cause}" for cause in found.causes)
+    if found.stopped or not found.minimal:
+        yield f"\nF{headline[1:]}:"
     yield ""
     yield from _listed(found, found.conflict, _underlined if found.minimal else lambda one: [_located(one)])
     if found.fixes:

@@ -14,8 +14,8 @@ from nsdplang.explanation.bottlenecks import bottleneck_regions
 from nsdplang.explanation.changes import changed, for_feasibility
 from nsdplang.explanation.conflicts import find_conflict, slices_at_stake
 from nsdplang.explanation.findings import Cost, Explanation, Finding, Fix
-from nsdplang.explanation.fixes import find_fixes, find_spreading
-from nsdplang.explanation.requirements import Changes, Requirement, requirements_behind
+from nsdplang.explanation.fixes import find_fixes, find_spreading, quick_fixes
+from nsdplang.explanation.requirements import Changes, Requirement, requirements_behind, unspread_functions
 from nsdplang.explanation.trials import Trials
 from nsdplang.explanation.wording import Wording
 from nsdplang.model import Model
@@ -30,6 +30,10 @@ __all__ = ["Cost", "Explanation", "Finding", "Fix", "explain"]
 _FEW_NODES = 60  # beyond this, dozens of solves take too long to be spent on what is known already
 _THOROUGH = 100  # times the effort of `check`, which is seconds on thousands of nodes
 _SECONDS_TO_BE_THOROUGH = 5
+# Where the cause is known already, a cure is not worth a long wait.
+_SECONDS_FOR_FIXES = 8
+_SECONDS_FOR_SPREADING = 60
+_FEW_REQUIREMENTS = 8
 
 
 def explain(spec: Spec, *, time_limit: float | None = None, **options: Any) -> Explanation:
@@ -41,40 +45,60 @@ def explain(spec: Spec, *, time_limit: float | None = None, **options: Any) -> E
     trials = Trials(time_limit, options)
     if trials.gives_up():
         return Explanation("unknown", stopped=trials.stopped)
-    question = for_feasibility(spec)
-    effort = _THOROUGH if trials.seconds_left >= _SECONDS_TO_BE_THOROUGH else 1
-    causes = find_causes(question, effort, partial(bottleneck_regions, question))
+    causes = _causes(spec, trials)
     if causes and len(spec.nodes) > _FEW_NODES:
-        return _from_causes(spec, causes)
-    status = "infeasible" if causes else trials.solve(question, share=1).status
+        return _from_causes(spec, causes, trials)
+    status = "infeasible" if causes else trials.solve(for_feasibility(spec), share=1).status
     if status == "unknown":
         return Explanation("unknown", stopped=trials.stopped)
     return _why_not(spec, causes, trials) if status == "infeasible" else _what_binds(spec, trials)
 
 
-def _from_causes(spec: Spec, causes: Sequence[Cause]) -> Explanation:
+def _causes(spec: Spec, trials: Trials) -> list[Cause]:
+    question = for_feasibility(spec)
+    effort = _THOROUGH if trials.seconds_left >= _SECONDS_TO_BE_THOROUGH else 1
+    return find_causes(question, effort, partial(bottleneck_regions, question))
+
+
+def _from_causes(spec: Spec, causes: Sequence[Cause], trials: Trials) -> Explanation:
     first, words = causes[0], Wording(spec)
-    conflict = tuple(_finding(words, requirement) for requirement in requirements_behind(spec, first))
+    behind = requirements_behind(spec, first)
+    conflict = tuple(_finding(words, requirement) for requirement in behind)
     conflict = conflict or (Finding("slice", first.diagnostic.message, first.diagnostic.span),)
-    diagnostics = tuple(cause.diagnostic for cause in causes)
-    return Explanation("infeasible", conflict=conflict, slices=first.slices, complete=True, causes=diagnostics)
+    spreading, patient = dict.fromkeys(unspread_functions(spec)), trials.within(_SECONDS_FOR_SPREADING)
+    if spreading and not _causes(changed(spec, spreading), trials) and patient.design(spec, spreading, share=1):
+        fixes, stopped = [_spread_fix(spec, words, spreading)], None
+    else:
+        brief = patient.within(_SECONDS_FOR_FIXES)
+        cures = quick_fixes(spec, behind if len(behind) <= _FEW_REQUIREMENTS else [], brief)
+        fixes, stopped = [_fix(spec, words, cure) for cure in cures if cure], patient.stopped or brief.stopped
+    return Explanation(
+        "infeasible",
+        conflict=conflict,
+        slices=first.slices,
+        fixes=tuple(fixes),
+        complete=not stopped,
+        stopped=stopped and f"{stopped} in the search for a fix",
+        causes=tuple(cause.diagnostic for cause in causes),
+    )
 
 
 def _why_not(spec: Spec, causes: Sequence[Cause], trials: Trials) -> Explanation:
     words = Wording(spec)
+    spreading = find_spreading(spec, trials)  # first, since it takes the fewest solves
     conflict = find_conflict(spec, trials)
     minimal = not trials.stopped
     if causes and not minimal:
         conflict = min(conflict, requirements_behind(spec, causes[0]) or conflict, key=len)
-    spreading = find_spreading(spec, trials)
-    cures = [*find_fixes(spec, conflict, trials), spreading]
+    fixes = [_fix(spec, words, changes) for changes in find_fixes(spec, conflict, trials) if changes]
+    fixes += [_spread_fix(spec, words, spreading)] if spreading else []
     slices = slices_at_stake(spec, conflict, trials)
     return Explanation(
         "infeasible",
         conflict=tuple(_finding(words, requirement) for requirement in conflict),
         minimal=minimal,
         slices=tuple(slices),
-        fixes=tuple(_fix(spec, words, changes) for changes in cures if changes),
+        fixes=tuple(fixes),
         complete=not trials.stopped,
         stopped=trials.stopped,
         causes=tuple(cause.diagnostic for cause in causes),
@@ -106,8 +130,16 @@ def _finding(words: Wording, requirement: Requirement) -> Finding:
 
 
 def _fix(spec: Spec, words: Wording, changes: Changes) -> Fix:
-    parts = tuple(Finding(one.kind, words.change(one, limit), one.span) for one, limit in changes.items())
-    return Fix(parts, "; and ".join(dict.fromkeys(part.message for part in parts)), changed(spec, changes))
+    parts = [Finding(one.kind, words.change(one, limit), one.span) for one, limit in changes.items()]
+    return _joined(spec, changes, parts)
+
+
+def _spread_fix(spec: Spec, words: Wording, changes: Changes) -> Fix:
+    return _joined(spec, changes, [Finding("spread", *statement) for statement in words.spreading(changes)])
+
+
+def _joined(spec: Spec, changes: Changes, parts: Sequence[Finding]) -> Fix:
+    return Fix(tuple(parts), "; and ".join(dict.fromkeys(part.message for part in parts)), changed(spec, changes))
 
 
 def _cost(words: Wording, saving: Saving) -> Cost:

@@ -1,7 +1,7 @@
 """The smallest changes that cure a spec."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from nsdplang.design import Design
@@ -42,6 +42,13 @@ def find_fixes(spec: Spec, conflict: list[Requirement], trials: Trials) -> Itera
         if set(lifted) not in offered and (design := trials.design(spec, dict.fromkeys(lifted))):
             offered.append(set(lifted))
             yield _tightened(spec, lifted, design, trials)
+
+
+def quick_fixes(spec: Spec, conflict: Sequence[Requirement], trials: Trials) -> Iterator[Changes]:
+    """Single changes, the network's first, until a solve is too slow to end in a proof."""
+    for requirement in reversed(conflict):
+        if not trials.stopped and (design := trials.design(spec, {requirement: None})):
+            yield _tightened(spec, [requirement], design, trials)
 
 
 def find_spreading(spec: Spec, trials: Trials) -> Changes:

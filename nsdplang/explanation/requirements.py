@@ -62,7 +62,7 @@ def unspread_functions(spec: Spec) -> list[Requirement]:
         Requirement("spread", (item.name, function), None, item.span)
         for item in spec.slices
         if len({demand.origin for demand in item.demands}) > 1
-        for function in item.chain
+        for function in item.chain[item.min_split :]
         if all(rule.function != function for rule in item.spread)
     ]
 

@@ -35,6 +35,10 @@ class Trials:
         self.stopped = self.stopped or _OUT_OF_TIME
         return True
 
+    def within(self, seconds: float) -> "Trials":
+        """For a side question, which is worth only so long."""
+        return Trials(min(seconds, self.seconds_left), self._options)
+
     def solve(self, spec: Spec, share: float = _SHARE, start: Design | None = None) -> Result:
         if self.gives_up():
             return Result("unknown")
@@ -53,13 +57,13 @@ class Trials:
         """Ctrl-C ends the search, and what is known so far is reported."""
         self._deadline, self.stopped = -math.inf, "interrupted"
 
-    def design(self, spec: Spec, changes: Changes) -> Design | None:
+    def design(self, spec: Spec, changes: Changes, share: float = _SHARE) -> Design | None:
         """A verified design of the changed spec, if one is found."""
-        return self._feasibility(spec, changes).design
+        return self._feasibility(spec, changes, share).design
 
     def is_infeasible(self, spec: Spec, changes: Changes) -> bool:
         """True only with a proof."""
-        return self._feasibility(spec, changes).status == "infeasible"
+        return self._feasibility(spec, changes, _SHARE).status == "infeasible"
 
-    def _feasibility(self, spec: Spec, changes: Changes) -> Result:
-        return self.solve(spec if self.gives_up() else for_feasibility(changed(spec, changes)))
+    def _feasibility(self, spec: Spec, changes: Changes, share: float) -> Result:
+        return self.solve(spec if self.gives_up() else for_feasibility(changed(spec, changes)), share)

@@ -1,12 +1,13 @@
 """Requirements and changes to them, in the domain's words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from nsdplang.errors.diagnostics import Diagnostic
+from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.explanation.changes import with_slices
 from nsdplang.explanation.requirements import Requirement
+from nsdplang.language.literals import written_names
 from nsdplang.precheck.cause import show_names
 from nsdplang.precheck.causes import quick_causes
 from nsdplang.precheck.graph import Graph
@@ -67,8 +68,6 @@ class Wording:
         match requirement.kind:
             case "slice":
                 return f"drop the slice {where[0]}, or give it a value so that it is optional"
-            case "spread":
-                return f"add `spread {where[1]} of {where[0]}`"
             case "protect":
                 return f"do not protect {where[0]}"
             case "risk":
@@ -78,6 +77,18 @@ class Wording:
         if limit is None:
             return f"drop the rule that {self.asked(requirement)}"
         return f"raise {_quantity(spec, requirement)} to {_amount(requirement, limit)}"
+
+    def spreading(self, unspread: Iterable[Requirement]) -> Iterator[tuple[str, Span | None]]:
+        """The fewest statements that spread these functions, each at its first slice."""
+        functions: dict[str, list[str]] = {}
+        for requirement in unspread:
+            functions.setdefault(str(requirement.where[0]), []).append(str(requirement.where[1]))
+        slices: dict[str, list[str]] = {}
+        for name, own in functions.items():
+            slices.setdefault(written_names(own), []).append(name)
+        for written, names in slices.items():
+            whose = "" if len(names) == len(self._spec.slices) > 1 else f" of {written_names(names)}"
+            yield f"add `spread {written}{whose}`", self._spec.slice[names[0]].span
 
     def missing_path(self, requirement: Requirement) -> Diagnostic | None:
         if requirement.kind != "slice":

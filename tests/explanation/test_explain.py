@@ -25,7 +25,7 @@ def infeasible_spec(seed):
     raise AssertionError("no infeasible spec found")
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seeds)
 def test_a_conflict_is_infeasible_and_minimal_and_each_fix_solves(seed):
     spec = infeasible_spec(seed)

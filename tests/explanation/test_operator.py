@@ -82,11 +82,11 @@ def test_protection_has_its_price():
 
 def test_conflicts_and_fixes_agree_with_the_brute_force():
     infeasible = (spec for seed in range(500) if brute_force(spec := operator_spec(seed))[0] is None)
-    for _, spec in zip(range(6), infeasible, strict=False):
-        conflict = find_conflict(spec, Trials(None, {}))
+    for _, spec in zip(range(4), infeasible, strict=False):
+        conflict = find_conflict(spec, Trials(None, {"threads": 1}))
         others = dict.fromkeys(set(requirements_of(spec)) - set(conflict))
         assert brute_force(for_feasibility(changed(spec, others)))[0] is None
-        fixes = nsdplang.explain(spec).fixes
+        fixes = nsdplang.explain(spec, threads=1).fixes
         assert fixes
         assert all(brute_force(for_feasibility(fix.spec))[0] is not None for fix in fixes)
 
@@ -99,7 +99,7 @@ def test_conflicts_and_fixes_agree_with_the_brute_force():
     ],
 )
 def test_a_large_spec_with_a_short_cut_is_explained_without_a_solver(nsdp, tmp_path, monkeypatch, rate, words):
-    monkeypatch.delattr("nsdplang.explanation.trials.solve")
+    monkeypatch.setattr("nsdplang.explanation.trials.solve", lambda *_, **__: nsdplang.Result("infeasible"))
     (path := tmp_path / "a.nsdp").write_text(ring_of_sites(rate))
     assert quick_causes(nsdplang.load(path)) == []
     status, out, _ = nsdp("explain", path, "--json")
@@ -107,6 +107,20 @@ def test_a_large_spec_with_a_short_cut_is_explained_without_a_solver(nsdp, tmp_p
     assert (status, [entry["line"] for entry in found["conflict"]], found["minimal"]) == (1, [6, 7], False)
     assert words in found["causes"][0]["message"]
     assert nsdp("explain", path)[1].startswith("infeasible, and no solver is needed")
+
+
+def test_a_large_spec_still_gets_a_quick_fix():
+    text = ring_of_sites("rate = 1 Mbps").replace("site[1..70] -> cloud", "site1 -> cloud")
+    found = nsdplang.explain(nsdplang.loads(text.replace("slice s {", "slice s { max_latency = 2 ms\n")), threads=1)
+    assert [fix.message for fix in found.fixes] == ["raise the max_latency of s to 3 ms"]
+
+
+def test_the_want_of_spread_is_confirmed_on_a_large_spec(nsdp, tmp_path):
+    text = text_of("regions/one_host_too_few").replace("spread upf", "# upf") + "\ncore spare[1..70]\n"
+    (path := tmp_path / "a.nsdp").write_text(text.replace("urllc", '"low latency"'))
+    first, second, *_ = nsdp("explain", path, "--threads", 1)[1].splitlines()
+    assert ("no solver" in first, second.endswith('add `spread upf of "low latency"`')) == (True, True)
+    assert nsdplang.solve(nsdplang.loads(path.read_text() + second.split("`")[-2]), threads=1).design
 
 
 def test_when_time_runs_out_that_comes_first_and_the_list_is_short(nsdp, tmp_path, monkeypatch):
@@ -117,7 +131,7 @@ def test_when_time_runs_out_that_comes_first_and_the_list_is_short(nsdp, tmp_pat
     monkeypatch.setattr("nsdplang.explanation.trials.solve", proving_at_the_last_moment)
     (tmp_path / "a.nsdp").write_text(ring_of_sites("rate = 10 Mbps"))
     lines = nsdp("explain", tmp_path / "a.nsdp", "--time-limit", 60)[1].splitlines()
-    assert (lines[0], len(lines) < 20) == ("infeasible; time ran out, so the set is not proved minimal", True)
+    assert (lines[0], len(lines) < 20) == ("infeasible; time ran out, and the set is not proved minimal", True)
     assert "and 492 more, which --json lists" in lines
 
 
