@@ -48,7 +48,7 @@ def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:
 
 def _patterns(rates: Floats, room: float) -> Floats:
     """Every way to put flows of these rates on an arc."""
-    counts = np.indices((room / rates).astype(int) + 1).reshape(len(rates), -1).T
+    counts = np.indices([int(room / rate) + 1 for rate in rates]).reshape(len(rates), -1).T
     return np.asarray(counts[(counts * rates).sum(axis=1) <= room], float)
 
 
