@@ -14,7 +14,7 @@ import nsdplang
 from tests.support import EXAMPLES, ROOT, require_module, require_program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = ["README", "tutorial", "language", "api", "embedding", "export", "sweep", "stress"]
+RUNNABLE = ["README", "tutorial", "language", "api", "embedding", "export", "sweep", "stress", "planning", "generate"]
 
 
 def blocks(page):
@@ -32,7 +32,7 @@ def beside_the_examples(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.stem in RUNNABLE], ids=lambda page: page.stem)
-def test_the_blocks_run_in_order(nsdp, page):
+def test_the_blocks_run_in_order(nsdp, capsys, page):
     out = ""
     for kind, argument, text in blocks(page):
         if kind == "nsdp" and argument:
@@ -41,6 +41,7 @@ def test_the_blocks_run_in_order(nsdp, page):
             assert nsdplang.loads(text).warnings == ()
         elif kind == "python":
             exec(text, {})
+            out = capsys.readouterr().out
         elif kind == "sh":
             for program, *words in map(shlex.split, text.splitlines()):
                 status, out, err = nsdp(*words)
@@ -51,8 +52,10 @@ def test_the_blocks_run_in_order(nsdp, page):
             assert kind in ("solver", "solver-python", "text")
 
 
-def test_the_readme_shows_the_first_example():
-    assert blocks(ROOT / "README.md")[0][2] == (EXAMPLES / "first.nsdp").read_text()
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_first_spec_shown_is_the_example_of_ten_lines(page):
+    shown = next(text for kind, _, text in blocks(ROOT / page) if kind == "nsdp")
+    assert (shown, len(shown.splitlines())) == ((EXAMPLES / "first.nsdp").read_text(), 10)
 
 
 @pytest.mark.parametrize(
