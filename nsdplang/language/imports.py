@@ -47,7 +47,7 @@ def read_imports(scope: Scope, sources: Sources, attributes: Attributes) -> Mapp
         if (path := sources.path(file)) is None:
             continue
         try:
-            records = _read(path, request.what, options)
+            records = sources.read(_read, path, request.what, options)
         except SpecError as error:
             sources.adopt(error, file)
             continue

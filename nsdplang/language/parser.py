@@ -1,6 +1,6 @@
 """Text to syntax tree, statement by statement, going on after an error."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -43,9 +43,18 @@ def parse(text: str, file: str, findings: Findings) -> tuple[Statement, ...]:
     return statements
 
 
-def parse_leniently(text: str, file: str, findings: Findings) -> tuple[Statement, ...]:
-    """Syntax errors go to `findings`. Of a broken statement, its head and its whole inner lines are kept."""
-    return tuple(_Reader(list(grammar().scanner.lines(text, file)), findings).statements())
+def parse_leniently(
+    text: str, file: str, findings: Findings, checkpoint: Callable[[], object] = lambda: None
+) -> tuple[Statement, ...]:
+    """Syntax errors go to `findings`. Of a broken statement, its head and its whole inner lines are kept.
+
+    `checkpoint` is called often, and may raise to stop the work.
+    """
+    lines = []
+    for line in grammar().scanner.lines(text, file):
+        checkpoint()
+        lines.append(line)
+    return tuple(_Reader(lines, findings).statements(checkpoint))
 
 
 class _Reader:
@@ -53,10 +62,11 @@ class _Reader:
         self._lines, self._findings = lines, findings
         self._builders: dict[str, dict[Shape, Any]] = {"start": {}, "block": {}}  # by the rule that read the line
 
-    def statements(self) -> list[Statement]:
+    def statements(self, checkpoint: Callable[[], object]) -> list[Statement]:
         statements: list[Statement] = []
         lines, builders, at = self._lines, self._builders["start"], 0
         while at < len(lines):
+            checkpoint()
             line = lines[at]
             if (build := builders.get(line.shape)) and self._can_end(at):
                 statements += build(line.words, line.span)
