@@ -9,7 +9,7 @@ from nsdplang.views.map.layout import lay_out
 from nsdplang.views.overview import overview_of
 from tests.support import ROOT
 from tests.verifier.town import town
-from tests.views.coast import coast_result
+from tests.views.coast import COAST, coast_result
 from tests.views.large_design import large_result, operator_result
 
 OUEST = ROOT.parent / "shared/faults/planner/ouest.nsdp"
@@ -32,6 +32,13 @@ def test_coordinates_put_north_up_and_part_the_sites_of_one_city():
 def test_the_frame_fits_the_used_part():
     canvas = Canvas(overview_of(*coast_result()))
     assert [name for name, point in canvas.points.items() if not canvas.frame().holds(point)] == ["far"]
+
+
+def test_a_far_unused_neighbour_does_not_stretch_the_frame():
+    more = "core tokyo { longitude = 140, latitude = 36 }\nlink cloud <-> tokyo { delay = 90 ms }"
+    spec = nsdplang.loads(COAST.read_text() + more)
+    layout = lay_out(spec, overview_of(*coast_result()).used_nodes)
+    assert layout.frame.width < 1000 and abs(layout.points["cloud"] - layout.points["north"]) < 60
 
 
 @pytest.mark.skipif(not OUEST.exists(), reason="needs ../shared")

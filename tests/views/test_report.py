@@ -12,12 +12,14 @@ from nsdplang import Design, Result, Spec
 from nsdplang.errors import DesignError
 from nsdplang.errors.diagnostics import printable
 from nsdplang.spec import Node
+from nsdplang.spec.units import show_number
 from nsdplang.views.notebook import notebook_html
 from nsdplang.views.palette import GRADES
 from nsdplang.views.report import write_report
 from nsdplang.views.tables import TABLES
 from nsdplang.views.terminal import print_result
 from tests.properties.brute_force import brute_force
+from tests.properties.operator_specs import solved_operators
 from tests.properties.random_specs import small_specs
 from tests.support import ROOT
 from tests.verifier.town import DESIGN, SPEC, edited, town, town_design, town_result
@@ -148,6 +150,16 @@ def test_any_design_shows_itself_in_a_notebook(spec):
         assert html.count('type="radio" name="slice"') == len(design.slices) + 1
         assert html.count("turned away, at a value") == len(design.rejected)
         assert "<dt>bound" not in html and " id=" not in html
+
+
+def test_any_operators_design_goes_into_every_view(tmp_path, capsys):
+    for optimum, design in solved_operators()[:15]:
+        spec, result = design.spec, Result("feasible", design=design)
+        print_result(spec, result)
+        assert capsys.readouterr().out.startswith(f"feasible: objective {show_number(optimum)},")
+        assert notebook_html(spec, result).count('class="mark node"') == len(spec.nodes)
+        write_report(spec, result, tmp_path)
+        assert sum(float(row[3]) for row in rows(tmp_path / "terms.csv")[1:]) == pytest.approx(optimum)
 
 
 def test_a_notebook_shows_what_is_wrong_instead_of_an_unsound_design():

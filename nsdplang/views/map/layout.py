@@ -45,7 +45,9 @@ def lay_out(spec: Spec, used: Collection[str] = (), hubs: Mapping[str, str] | No
     known = {node.name: node.position for node in spec.nodes if node.position is not None}
     if len(set(known.values())) > 1 and 2 * len(known) >= sum(node.kind == "core" for node in spec.nodes):
         fitted = [name for name in known if name in used]
-        fitted = fitted if len({known[name] for name in fitted}) > 1 else list(known)
+        reached = len(fitted) + sum(map(len, waves(fitted, _among(used, neighbours))))
+        if reached < len(used) or len({known[name] for name in fitted}) < 2:
+            fitted = list(known)
         return _fitted(spec, "map", *_projected(known, fitted), fitted, neighbours, hubs or {}, used)
     if len(spec.nodes) > _MOST_NAMED:
         spots = by_delay(spec)
@@ -54,6 +56,10 @@ def lay_out(spec: Spec, used: Collection[str] = (), hubs: Mapping[str, str] | No
     if max(map(len, layers), default=0) <= _MOST_IN_A_COLUMN:
         return Layout("columns", columns(layers, neighbours))
     return Layout("rings", rings(layers, neighbours), rim=frozenset(layers[0]))
+
+
+def _among(names: Collection[str], neighbours: Neighbours) -> Neighbours:
+    return {name: [other for other in neighbours[name] if other in names and name in names] for name in neighbours}
 
 
 def _projected(known: Mapping[str, tuple[float, float]], fitted: list[str]) -> tuple[dict[str, complex], float | None]:
@@ -88,10 +94,13 @@ def _fitted(
     ground = _Ground(gap=24 * size)
     for name in sorted(wanted, key=lambda name: (_ORDER[spec.node[name].kind], name not in used)):
         ground.put(name, wanted[name], may_overlap=crowded and style == "map")
-    for name in (name for wave in waves(list(wanted), neighbours) for name in wave):
-        beside = [ground.points[other] for other in neighbours[name] if other in ground.points]
-        middle = ground.points.get(hubs.get(name, name), sum(beside) / len(beside))
-        ground.put(name, middle, may_overlap=False, apart=0.6 if crowded else 2)
+    # The used part comes first, so that a far and unused neighbour draws none of it out of the frame.
+    for linked in (_among(used, neighbours), neighbours):
+        for name in (name for wave in waves(list(ground.points), linked) for name in wave):
+            beside = [ground.points[other] for other in linked[name] if other in ground.points]
+            hub = hubs.get(name, name)
+            middle = ground.points[hub] if hub in ground.points and hub in used else sum(beside) / len(beside)
+            ground.put(name, middle, may_overlap=False, apart=0.6 if crowded else 2)
     for name in spec.node:
         if name not in ground.points:  # linked to nothing that has a place
             ground.put(name, 1j * (core.height * scale / 2 + 60), may_overlap=False)
