@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from nsdplang.cli import DONE, STOPPED, arguments
+from nsdplang.cli.saved import load_for
 from nsdplang.design import Design
-from nsdplang.design_file import load_result
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.errors.diagnostics import printable
 from nsdplang.resilience import Failure, Loss, Repair, Stress, stress
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     arguments.refuse_overwriting(args.output, args.spec, args.design)
     # The time limit is for each failure, so reading is not held to it.
     spec = arguments.read_spec(argparse.Namespace(**{**vars(args), "time_limit": None}))
-    result = load_result(args.design)
+    result = load_for(spec, args.design)
     if result.design is None:
         raise DesignError(f"{args.design} holds no design; its status is {result.status}")
     try:
@@ -140,8 +140,9 @@ def _outcome(failure: Failure, repair: Repair) -> str:
 
 def _few(names: Sequence[str], separator: str) -> str:
     distinct = list(dict.fromkeys(names))
-    more = [f"and {len(distinct) - _NAMED:,} more"] if len(distinct) > _NAMED else []
-    return separator.join([*distinct[:_NAMED], *more])
+    if len(distinct) > _NAMED + 1:
+        distinct[_NAMED:] = [f"and {len(distinct) - _NAMED:,} more"]
+    return separator.join(distinct)
 
 
 def _counted(count: int, noun: str) -> str:

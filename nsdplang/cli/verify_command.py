@@ -3,7 +3,8 @@
 import argparse
 
 from nsdplang.cli import DONE, VIOLATED, arguments
-from nsdplang.design_file import load_result, terms_to_dict
+from nsdplang.cli.saved import load_for
+from nsdplang.design_file import terms_to_dict
 from nsdplang.errors.diagnostics import printable, underline
 from nsdplang.spec.units import show_number
 from nsdplang.verifier import Violation, audit
@@ -20,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     spec = arguments.read_spec(args)
-    result = load_result(args.design)
+    result = load_for(spec, args.design)
     usage = None
     if result.design is None:
         violations = [Violation("malformed", f"the file holds no design; its status is {result.status}")]

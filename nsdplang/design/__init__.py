@@ -79,6 +79,7 @@ class Result:
     reason: str | None = None
     seconds: float | None = field(default=None, compare=False)
     interrupted: bool = field(default=False, compare=False)
+    params: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # as a loaded file states them
 
     @property
     def gap(self) -> float | None:

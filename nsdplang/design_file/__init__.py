@@ -46,6 +46,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     }
     if design.purchases or (design.spec and design.spec.modules):
         document["purchases"] = [_purchase(purchase) for purchase in design.purchases]
+    if params := result.params or (design.spec.params if design.spec else None):
+        document["params"] = dict(params)
     if isinstance(result, ModelResult):
         document["spec_objective"] = result.spec_objective
     if design.spec is not None:

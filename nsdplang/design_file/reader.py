@@ -138,10 +138,16 @@ def _result(document: _Value) -> Result:
         bound=fields["bound"].number() if "bound" in fields else None,
         design=_design(document.record("slices", "network_functions")) if has_design else None,
         reason=fields["reason"].text() if "reason" in fields else None,
+        params=_params(fields["params"].raw) if "params" in fields else {},
     )
     if "spec_objective" in fields:
         return ModelResult(**vars(result), spec_objective=fields["spec_objective"].number())
     return result
+
+
+def _params(raw: object) -> dict[str, str]:
+    """They only inform a note, so another program's field of this name is no fault."""
+    return {name: value for name, value in raw.items() if isinstance(value, str)} if isinstance(raw, dict) else {}
 
 
 def _design(fields: dict[str, _Value]) -> Design:

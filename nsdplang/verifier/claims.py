@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from math import isclose
 
 from nsdplang.design import Result
+from nsdplang.spec import Spec
 from nsdplang.spec.units import show_number
 from nsdplang.verifier.usage import Usage
-from nsdplang.verifier.violation import Violation
+from nsdplang.verifier.violation import Violation, listed
 
 _TOLERANCE = 1e-6  # within which a design and a bound count as meeting
 
@@ -39,6 +40,16 @@ def check_claims(result: Result, usage: Usage) -> list[Violation]:
         message = f"the stated lower bound is {show_number(result.bound)}, but the design reaches {shown}"
         return [Violation("bound", message)]
     return []
+
+
+def other_params(spec: Spec, result: Result) -> str | None:
+    """Says which params had other values when the result was saved, if any had."""
+    differing = [
+        f"{name} = {then} (now {now})"
+        for name, then in result.params.items()
+        if (now := spec.params.get(name, then)) != then
+    ]
+    return f"the design was made with {listed(differing)}; --set gives a param its value" if differing else None
 
 
 def _meets(one: float, other: float) -> bool:

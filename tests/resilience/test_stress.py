@@ -169,6 +169,15 @@ def test_the_command_refuses_what_it_cannot_do(nsdp, saved, tmp_path):
     assert "holds no design" in refusal(RING, saved)[1]
 
 
+@pytest.mark.parametrize("command", ["stress", "verify"])
+def test_a_design_made_with_other_params_gets_a_note(nsdp, tmp_path, command):
+    spec, design = tmp_path / "ring.nsdp", tmp_path / "design.json"
+    spec.write_text("param growth = 1\n" + edited(RING, ("50 Mbps", "50 Mbps * growth")))
+    nsdp("solve", spec, "--set", "growth=2", "-o", design)
+    assert nsdp(command, spec, design, "--set", "growth=2.0")[::2] == (0, "")
+    assert "note: the design was made with growth = 2 (now 1)" in nsdp(command, spec, design)[2]
+
+
 def test_wrong_calls_say_what_is_wrong():
     spec = nsdplang.load(RING)
     design = brute_force(spec)[1]
