@@ -10,7 +10,7 @@ Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 120
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed; a frozen one takes four times as long to make
 class Span:
     """A stretch of one source line. Lines and columns count from 1."""
 

@@ -12,7 +12,7 @@ _LISTED = 3
 _QUOTED = 60
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class CellSpan(Span):
     """A cell of a workbook, whose line is its row."""
 

@@ -1,6 +1,6 @@
 """What a node or a link may say of itself, wherever it is said: in a statement, a default, an update or an import."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -41,7 +41,9 @@ class Attributes:
     def link_values(self, block: Block) -> dict[str, Any]:
         """What the block states, by the name of its field in Arc."""
         scope, stated = self._scope, block.attributes
-        values: dict[str, Any] = {key: block.amounts[key] for key in LINK_NUMBERS if key in block.amounts}
+        values: dict[str, Any] = block.amounts.copy()
+        if not values.keys() <= LINK_NUMBERS.keys():
+            values = {key: values[key] for key in LINK_NUMBERS if key in values}
         if "modules" in stated:
             values["modules"] = self._modules_for("link", block)
         if "risks" in stated:
@@ -57,12 +59,12 @@ class Attributes:
         values: Mapping[str, Any],
         span: Span | None,
         spans: Mapping[str, Span] | None,
-    ) -> Iterator[Arc]:
+    ) -> list[Arc]:
         """`values` are fields of Arc, and hold a delay."""
         if ends[0] == ends[1]:
             self._scope.report(Code.SELF_REFERENCE, f"this links {ends[0]} to itself", span)
-        for source, target in (ends,) if directed else (ends, ends[::-1]):
-            yield Arc(source, target, **values, span=span, attribute_spans=spans)
+        forth = Arc(*ends, **values, span=span, attribute_spans=spans)
+        return [forth] if directed else [forth, Arc(*ends[::-1], **values, span=span, attribute_spans=spans)]
 
     def _modules_for(self, buyer: str, block: Block) -> tuple[str, ...]:
         names = self._scope.resolved(self._scope.listed(block.attributes["modules"]), self.modules, "module")

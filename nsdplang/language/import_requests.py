@@ -121,7 +121,9 @@ def _with_modules(
         suits = "nodes" if attributes.modules[name.text].bandwidth is None else "links"
         lists[suits if suits in parts else parts[0]].append(name)
     blocks = (
-        Block({"modules": sold._replace(value=syntax.Listing(tuple(names), sold.value.span))}, {}).over(block)
+        Block({"modules": Attribute(sold.key, syntax.Listing(tuple(names), sold.value.span), sold.span)}, {}).over(
+            block
+        )
         if names or (part in parts and not any(lists.values()))
         else block
         for (part, names), block in zip(lists.items(), (for_nodes, for_links), strict=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from operator import itemgetter
 from typing import Any
 
 from nsdplang.errors.diagnostics import Span
@@ -21,7 +22,7 @@ class Line:
         self._file, self.number, self.text = file, number, text
         self._offsets = tuple(accumulate(map(len, parts)))
         self.words: list[Any] = parts[1::2]
-        self.shape: Shape = tuple(map(kinds.__getitem__, self.words))
+        self.shape: Shape = itemgetter(*self.words)(kinds) if len(parts) > 3 else (kinds[parts[1]],)
 
     def span(self, first: int, last: int) -> Span:
         """From one word to another, by their indices."""

@@ -12,6 +12,7 @@ from nsdplang.language.attributes import Attributes
 from nsdplang.language.changes import without_removed_nodes
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.coherence import check_whole
+from nsdplang.language.collector import collector_paused
 from nsdplang.language.functions import check_functions
 from nsdplang.language.imported import ImportedParts
 from nsdplang.language.imports import read_imports
@@ -42,6 +43,7 @@ def loads(text: str, params: Mapping[str, object] | None = None, *, allow_files:
     return _check(text, "<text>", params or {}, Sources(findings, allow_files), findings)
 
 
+@collector_paused()
 def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sources, findings: Findings) -> Spec:
     statements = list(sources.statements(text, file))
     if findings.errors:  # without an included file, most names would be unknown

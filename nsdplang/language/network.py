@@ -39,6 +39,7 @@ class NetworkChecker:
     def __init__(self, scope: Scope, attributes: Attributes, imported: ImportedParts) -> None:
         self._scope, self._attributes, self._imported = scope, attributes, imported
         self._resources = attributes.resources
+        self._node_numbers = attributes.node_numbers | dict.fromkeys(_DEGREES, PLAIN)
         self._sites: dict[str, Site] = {}
         self._defaults: dict[str, Block] = dict.fromkeys([*_KINDS, "link"], NO_BLOCK)
         for kind, statement in scope.by_name("default").items():
@@ -67,9 +68,8 @@ class NetworkChecker:
                 arcs += self._links(statement)
             else:
                 arcs += self._imported.arcs(statement, self._sites, self._defaults["link"])
-        return tuple(self._node(name, site) for name, site in self._sites.items()), changed_arcs(
-            scope, self._attributes, arcs, self._sites
-        )
+        nodes = tuple(self._node(name, site) for name, site in self._sites.items())
+        return nodes, changed_arcs(scope, self._attributes, arcs, self._sites)
 
     def _own(self, statement: Statement) -> Iterator[tuple[str, Site]]:
         block = self._node_block(statement)
@@ -87,12 +87,11 @@ class NetworkChecker:
             site.modules = site.modules if modules is None else modules
 
     def _node_block(self, statement: Statement, *others: str) -> Block:
-        numbers = self._attributes.node_numbers | dict.fromkeys(_DEGREES, PLAIN)
-        block = self._scope.block(statement, numbers, (*self._attributes.node_others, *others))
+        block = self._scope.block(statement, self._node_numbers, (*self._attributes.node_others, *others))
         for (key, most), other in zip(_DEGREES.items(), reversed(_DEGREES), strict=True):
             if key in block.amounts and key not in self._resources:
                 self._scope.require(block, other, statement, "48.86")
-                if abs(block.amounts[key]) > most:
+                if abs(block.amounts[key].numerator) > most * block.amounts[key].denominator:
                     self._scope.report(
                         Code.RANGE, f"{key} must be from -{most} to {most}", block.attributes[key].value.span
                     )
@@ -115,16 +114,19 @@ class NetworkChecker:
             attribute_spans=spans,
         )
 
-    def _links(self, statement: Statement) -> Iterator[Arc]:
+    def _links(self, statement: Statement) -> list[Arc]:
         scope = self._scope
         own = scope.block(statement, LINK_NUMBERS, LINK_OTHERS)
         block, values = own.over(self._defaults["link"]), self._default_values | self._attributes.link_values(own)
         scope.require(block, "delay", statement, "1 ms")
-        sources, targets = (scope.resolved(side, self._sites, "node") for side in statement.lists)
+        left, right = statement.lists
+        sources, targets = scope.resolved(left, self._sites, "node"), scope.resolved(right, self._sites, "node")
         scope.spend(len(sources) * len(targets), statement.span)
         directed, spans = statement.arrows[0].text == "->", block.spans()
+        arcs = []
         for source, target in product(sources, targets):
-            yield from self._attributes.arcs((source.text, target.text), directed, values, statement.span, spans)
+            arcs += self._attributes.arcs((source.text, target.text), directed, values, statement.span, spans)
+        return arcs
 
 
 def _position(block: Block) -> tuple[float, float] | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import count, takewhile
 from typing import Any
 
 from nsdplang.errors import SpecError
@@ -50,49 +51,56 @@ def parse_leniently(
 
     `checkpoint` is called often, and may raise to stop the work.
     """
-    lines = []
-    for line in grammar().scanner.lines(text, file):
-        checkpoint()
-        lines.append(line)
-    return tuple(_Reader(lines, findings).statements(checkpoint))
+    return tuple(_Reader(grammar().scanner.lines(text, file), findings, checkpoint).statements())
 
 
 class _Reader:
-    def __init__(self, lines: list[Line], findings: Findings) -> None:
-        self._lines, self._findings = lines, findings
+    """Lines are counted from the first one of the statement being read, and are scanned as they are needed."""
+
+    def __init__(self, source: Iterator[Line], findings: Findings, checkpoint: Callable[[], object]) -> None:
+        self._source, self._findings, self._checkpoint = source, findings, checkpoint
+        self._lines: list[Line] = []
         self._builders: dict[str, dict[Shape, Any]] = {"start": {}, "block": {}}  # by the rule that read the line
 
-    def statements(self, checkpoint: Callable[[], object]) -> list[Statement]:
+    def statements(self) -> list[Statement]:
         statements: list[Statement] = []
-        lines, builders, at = self._lines, self._builders["start"], 0
-        while at < len(lines):
-            checkpoint()
-            line = lines[at]
-            if (build := builders.get(line.shape)) and self._can_end(at):
+        lines, builders = self._lines, self._builders["start"]
+        while lines or self._has(0):
+            line, end = lines[0], 1
+            if (build := builders.get(line.shape)) and self._can_end(0):
                 statements += build(line.words, line.span)
-                at += 1
-                continue
-            end = self._extent(at)
+            else:
+                found, end = self._next()
+                statements += found
+            del lines[:end]
+        return statements
+
+    def _next(self) -> tuple[Sequence[Statement], int]:
+        """What stands first, and how many lines it takes."""
+        if (end := self._extent()) is not None:
             try:
-                if end is not None:
-                    statements += self._line(line, "start") if end == at + 1 else self._several(at, end)
-                    at = end
-                    continue
+                return self._line(self._lines[0], "start") if end == 1 else self._several(end), end
             except _MisfitError as misfit:
                 self._report(misfit)
-            end = next(filter(self._starts_statement, range(at + 1, end or len(lines))), end or len(lines))
-            statements += self._salvaged(at, end)
-            at = end
-        return statements
+        at = 1
+        while at != end and self._has(at) and not self._starts_statement(at):
+            at += 1
+        return self._salvaged(at), at
+
+    def _has(self, at: int) -> bool:
+        if at == len(self._lines) and (line := next(self._source, None)):
+            self._checkpoint()
+            self._lines.append(line)
+        return at < len(self._lines)
 
     def _can_end(self, at: int) -> bool:
         """A block may open on the next line."""
-        return self._lines[at].shape[-1] == "}" or at + 1 == len(self._lines) or self._lines[at + 1].shape[0] != "{"
+        return self._lines[at].shape[-1] == "}" or not self._has(at + 1) or self._lines[at + 1].shape[0] != "{"
 
-    def _extent(self, start: int) -> int | None:
-        """The index of the line after the statement, or None if its brackets are wrong."""
+    def _extent(self) -> int | None:
+        """The number of the statement's lines, or None if its brackets are wrong."""
         opened: list[tuple[Line, int]] = []
-        for at in range(start, len(self._lines)):
+        for at in takewhile(self._has, count()):
             line = self._lines[at]
             for index, word in enumerate(() if _is_balanced(line.shape) else line.shape):
                 if word in ("{", "[", "("):
@@ -130,12 +138,12 @@ class _Reader:
             return build(line.words, line.span)
         return build.attributes(line.words, line.span), build.body(line.words, line.span)
 
-    def _several(self, start: int, end: int) -> Any:
+    def _several(self, end: int) -> Any:
         """Each run of whole lines in a block is read by itself, and reaches the parser as one token."""
         tokens: list[Token] = []
         depth, in_block, goes_on = 0, False, False
         runs: dict[int, _Items] = {}
-        for at, line in enumerate(self._lines[start:end], start):
+        for at, line in enumerate(self._lines[:end]):
             if depth == 1 and in_block and not goes_on and _is_whole(line.shape) and self._can_end(at):
                 if len(tokens) - 2 not in runs:
                     runs[len(tokens)] = [], []
@@ -164,12 +172,12 @@ class _Reader:
             return False
         return first in grammar().statement_words and (second not in ("=", ".", ",", "->", "<->") or first == "split")
 
-    def _salvaged(self, start: int, end: int) -> list[Statement]:
+    def _salvaged(self, end: int) -> list[Statement]:
         """So that the names which a half-written statement declares are still known."""
-        head, items = self._lines[start], (list[Attribute](), list[Statement]())
+        head, items = self._lines[0], (list[Attribute](), list[Statement]())
         if "{" not in head.shape:
             return []
-        for line in self._lines[start + 1 : end]:
+        for line in self._lines[1:end]:
             with suppress(_MisfitError):
                 if _is_whole(line.shape):
                     self._gather(line, items)

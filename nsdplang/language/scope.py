@@ -26,14 +26,14 @@ class Block(NamedTuple):
     amounts: dict[str, Fraction]
 
     def over(self, base: "Block") -> "Block":
-        return Block(base.attributes | self.attributes, base.amounts | self.amounts)
+        return Block(base.attributes | self.attributes, base.amounts | self.amounts) if base.attributes else self
 
     def without(self, keys: Collection[str]) -> "Block":
         attributes = {key: own for key, own in self.attributes.items() if key not in keys}
         return Block(attributes, {key: amount for key, amount in self.amounts.items() if key not in keys})
 
     def spans(self) -> dict[str, Span]:
-        return {key: syntax.joined(own.span, own.value.span) for key, own in self.attributes.items()}
+        return {key: own.extent for key, own in self.attributes.items()}
 
 
 NO_BLOCK = Block({}, {})
@@ -43,17 +43,18 @@ class Scope:
     def __init__(self, statements: Sequence[Statement], values: Values, findings: Findings) -> None:
         self.values, self.findings, self.report = values, findings, findings.add
         self._statements = statements
+        self._keywords = {statement.keyword for statement in statements}
         self._items = self._compared = 0
         self._sets = self.by_name("set")
 
     def stated(self, *keywords: str) -> list[Statement]:
+        if self._keywords.isdisjoint(keywords):
+            return []
         return [statement for statement in self._statements if statement.keyword in keywords]
 
     def single(self, keyword: str, among: Sequence[Statement] | None = None) -> Statement | None:
         """The one statement of a kind that may stand once."""
-        found = [
-            statement for statement in (self._statements if among is None else among) if statement.keyword == keyword
-        ]
+        found = self.stated(keyword) if among is None else [own for own in among if own.keyword == keyword]
         for again in found[1:]:
             self.duplicate(f"'{keyword}'", again.span, found[0].span)
         return found[0] if found else None
@@ -85,6 +86,9 @@ class Scope:
 
     def resolved(self, references: Sequence[Reference], known: Collection[str], what: str) -> list[Name]:
         """The names that a list stands for, without those that are unknown."""
+        only = references[0] if len(references) == 1 else None
+        if type(only) is Name and only.text in known and only.text not in self._sets:
+            return [only]
         names = []
         for name in self._expand(references, known, ()):
             if name.text in known:
@@ -119,23 +123,24 @@ class Scope:
 
     def block(self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()) -> Block:
         """A statement's attributes, of which `numbers` are evaluated and `others` left to the caller."""
-        block = Block({}, {})
+        attributes: dict[str, Attribute] = {}
+        amounts: dict[str, Fraction] = {}
         for attribute in statement.attributes:
             key = attribute.key
-            if key in block.attributes:
-                self.duplicate(key, attribute.span, block.attributes[key].span)
-            elif key not in numbers and key not in others:
+            if key in attributes:
+                self.duplicate(key, attribute.span, attributes[key].span)
+            elif key in numbers:
+                attributes[key] = attribute
+                if (amount := self.values.amount_of(attribute, numbers[key])) is not None:
+                    amounts[key] = amount
+            elif key in others:
+                attributes[key] = attribute
+            else:
                 message = f"'{statement.keyword}' has no attribute '{key}'"
                 self.report(Code.UNKNOWN_ATTRIBUTE, message, attribute.span, attribute_hint(key, [*numbers, *others]))
-            else:
-                block.attributes[key] = attribute
-                if key in numbers:
-                    with suppress(InvalidError):
-                        signed = key in ("longitude", "latitude")
-                        block.amounts[key] = self.values.amount(attribute.value, numbers[key], key, signed)
         for inner in statement.body if statement.keyword not in ("slice", "template") else ():
             self.report(Code.MISPLACED, f"'{inner.keyword}' belongs in a slice", inner.span)
-        return block
+        return Block(attributes, amounts)
 
     def require(self, block: Block, key: str, statement: Statement, example: str) -> None:
         if key not in block.attributes:

@@ -154,7 +154,8 @@ class SliceChecker:
                 line.arrows[0].span,
                 "the way back is its downlink, such as { rate = 50 Mbps, downlink = 600 Mbps }",
             )
-        origins, targets = (scope.resolved(side, self._nodes, "node") for side in line.lists)
+        left, right = line.lists
+        origins, targets = scope.resolved(left, self._nodes, "node"), scope.resolved(right, self._nodes, "node")
         scope.spend(len(origins) * len(targets), line.span)
         for ends in product(origins, targets):
             yield self._demand(*ends, block.amounts, line.span)

@@ -1,5 +1,6 @@
 """The syntax tree."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span
@@ -62,10 +63,39 @@ Reference = Name | Everything | Pattern | Numbered
 Expression = Name | Number | WithUnit | Operation | Interval | Listing
 
 
-class Attribute(NamedTuple):
-    key: str
-    value: Expression
-    span: Span  # of the key
+class Attribute:
+    """`span` is that of the key, and `extent` takes in the value too."""
+
+    def __init__(self, key: str, value: Expression, span: Span) -> None:
+        self.key, self.value, self.span, self.extent = key, value, span, joined(span, value.span)
+
+
+class PlainAttribute(Attribute):
+    """`key = number unit` on one line, with or without the unit.
+
+    Large specs hold little else, so its tree is made only if something asks for it.
+    """
+
+    def __init__(self, key: str, number: str, unit: str, extent: Span) -> None:
+        self.key, self.number, self.unit, self.extent = key, number, unit, extent
+
+    @cached_property
+    def value(self) -> Expression:  # type: ignore[override]
+        end = self._end()
+        start = self.extent.text.rindex(self.number, 0, end - len(self.unit))
+        number = Number(self.number, self._part(start, start + len(self.number)))
+        unit = Name(self.unit, self._part(end - len(self.unit), end))
+        return WithUnit(number, unit, self._part(start, end)) if self.unit else number
+
+    @cached_property
+    def span(self) -> Span:  # type: ignore[override]
+        return self._part(self.extent.column - 1, len(self.extent.text[: self._end()].rpartition("=")[0].rstrip()))
+
+    def _end(self) -> int:
+        return self.extent.column - 1 + self.extent.length
+
+    def _part(self, start: int, end: int) -> Span:
+        return Span(self.extent.file, self.extent.line, start + 1, end - start, self.extent.text)
 
 
 class Statement(NamedTuple):

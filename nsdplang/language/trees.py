@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language import syntax
-from nsdplang.language.syntax import Attribute, Name, Statement
+from nsdplang.language.syntax import Attribute, Name, PlainAttribute, Statement
 from nsdplang.language.tokens import Token, normalised, unquoted
 
 Words = Sequence[Any]  # the text of each token, or the items that an ITEMS token stands for
@@ -26,6 +26,7 @@ class _Part(NamedTuple):
     first: int
     last: int
     rule: str = ""
+    plain: tuple[Token, ...] = ()  # all its tokens, if it is a bare name, a number, or a number and its unit
 
 
 class _Block(NamedTuple):
@@ -49,7 +50,12 @@ class Builders:
         at = children[0].index
         if children[0].type == "STRING":
             return _Part(lambda words, span: Name(normalised(unquoted(words[at])), span(at, at), True), at, at)
-        return _Part(lambda words, span: _new(Name, (normalised(words[at]), span(at, at), False)), at, at)
+
+        def build(words: Words, span: Spans) -> Any:
+            text = words[at]
+            return _new(Name, (text if text.isascii() else normalised(text), span(at, at), False))
+
+        return _Part(build, at, at, plain=(children[0],))
 
     def statement(self, children: list[Any]) -> _Part:
         head, *parts = children
@@ -78,16 +84,26 @@ class Builders:
         return _Part(build, first, last, "statement")
 
     def attribute(self, children: list[_Part]) -> _Part:
-        *names, (value, _, _, _) = children
-        first, last, key = names[0].first, names[-1].last, _tuple_of(names)
+        *names, value = children
+        first, last, parts = names[0].first, names[-1].last, _tuple_of(names)
 
         def build(words: Words, span: Spans) -> Any:
-            text = words[first]
-            if first != last or not (text.isascii() and text[0] != '"'):
-                text = ".".join(name.text for name in key(words, span))
-            return _new(Attribute, (text, value(words, span), span(first, last)))
+            key = ".".join(name.text for name in parts(words, span))
+            return Attribute(key, value.build(words, span), span(first, last))
 
-        return _Part(build, first, last, "attribute")
+        on_one_line = len({token.span.line for child in children for token in child.plain}) == 1
+        is_bare = all(child.plain for child in children) and value.last == last + 1 + len(value.plain)  # no brackets
+        if not (on_one_line and is_bare and value.plain[0].type == "NUMBER"):
+            return _Part(build, first, last, "attribute")
+        number, end = value.first, value.last
+
+        def build_plain(words: Words, span: Spans) -> Any:
+            key = words[first] if first == last else "".join(words[first : last + 1])
+            if not key.isascii():
+                return build(words, span)
+            return PlainAttribute(key, words[number], words[end] if end > number else "", span(first, end))
+
+        return _Part(build_plain, first, last, "attribute")
 
     def everything(self, children: list[Token]) -> _Part:
         at = children[0].index
@@ -107,7 +123,7 @@ class Builders:
         return _Part(lambda words, span: syntax.Pattern(word(words, span), unquoted(words[at]), span(at, at)), at, at)
 
     def interval(self, ends: list[_Part]) -> _Part:
-        (low, first, _, _), (high, _, last, _) = ends
+        low, high, first, last = ends[0].build, ends[1].build, ends[0].first, ends[1].last
         return _Part(
             lambda words, span: syntax.Interval(low(words, span), high(words, span), span(first, last)), first, last
         )
@@ -138,18 +154,18 @@ class Builders:
         return _Part(build, at, operand.last)
 
     def with_unit(self, children: list[Any]) -> _Part:
-        (amount, first, _, _), start, last = children[0], children[1].index, children[-1].index
+        (amount, first, _, _, plain), start, last = children[0], children[1].index, children[-1].index
 
         def build(words: Words, span: Spans) -> Any:
             text = words[start] if start == last else f"{words[start]}/{words[last]}"
             unit = _new(Name, (text, span(start, last), False))
             return _new(syntax.WithUnit, (amount(words, span), unit, span(first, last)))
 
-        return _Part(build, first, last)
+        return _Part(build, first, last, plain=(*plain, children[1]) if plain and start == last else ())
 
     def number(self, children: list[Token]) -> _Part:
         at = children[0].index
-        return _Part(lambda words, span: _new(syntax.Number, (words[at], span(at, at))), at, at)
+        return _Part(lambda words, span: syntax.Number(words[at], span(at, at)), at, at, plain=(children[0],))
 
 
 def _word(token: Token) -> _Part:

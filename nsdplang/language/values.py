@@ -7,7 +7,7 @@ from typing import NamedTuple
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
-from nsdplang.language.syntax import Expression, WithUnit
+from nsdplang.language.syntax import Attribute, Expression, PlainAttribute, WithUnit
 from nsdplang.language.units import PLAIN as PLAIN
 from nsdplang.language.units import RATE as RATE
 from nsdplang.language.units import TIME as TIME
@@ -42,7 +42,7 @@ class Values:
         self._known: dict[str, Value | None] = {}
         self._open: list[str] = []
         self._depth = 0
-        self._literals: dict[tuple[str, str, Dimension, bool], Fraction] = {}
+        self._plain: dict[tuple[str, str, Dimension], Fraction | None] = {}
         self.used: set[str] = set()
 
     def is_param(self, name: str) -> bool:
@@ -72,17 +72,20 @@ class Values:
         finally:
             self._depth -= 1
 
-    def amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool = False) -> Fraction:
-        """A number as it stands, with or without a unit, is worked out once however often a spec repeats it."""
-        number, unit = (expression.amount, expression.unit.text) if type(expression) is WithUnit else (expression, "")
-        if type(number) is not syntax.Number:
-            return self._amount(expression, dimension, what, signed)
-        key = number.text, unit, dimension, signed
-        if (amount := self._literals.get(key)) is None:
-            amount = self._literals[key] = self._amount(expression, dimension, what, signed)
-        return amount
+    def amount_of(self, attribute: Attribute, dimension: Dimension) -> Fraction | None:
+        """None if it is wrong, which has then been reported."""
+        if type(attribute) is PlainAttribute:
+            written = attribute.number, attribute.unit, dimension
+            if (amount := self._plain.get(written)) is None:
+                amount = self._plain[written] = _plain_amount(*written)
+            if amount is not None:
+                return amount
+        try:
+            return self.amount(attribute.value, dimension, attribute.key, attribute.key in ("longitude", "latitude"))
+        except InvalidError:
+            return None
 
-    def _amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool) -> Fraction:
+    def amount(self, expression: Expression, dimension: Dimension, what: str, signed: bool = False) -> Fraction:
         amount, found = self.quantity(expression)
         if found != dimension:
             message = f"{what} must be {_CALLED[dimension]}, and this is {called(found)}"
@@ -90,8 +93,7 @@ class Values:
         if amount.numerator < 0 and not signed:
             hint = "a range is written with two dots, such as 1..4" if _looks_like_range(expression) else None
             raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span, hint)
-        size, scale = abs(amount.numerator), amount.denominator
-        if size and (size > scale * _LARGEST or size * _LARGEST < scale):
+        if not _is_in_range(abs(amount.numerator), amount.denominator):
             raise self.wrong(Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span)
         return amount
 
@@ -131,7 +133,7 @@ class Values:
             case syntax.Number(text, span):
                 if len(text) > 100 or len(text.lower().partition("e")[2].lstrip("+-0")) > 2:
                     raise self.wrong(Code.RANGE, "this number is too long or too large", span)
-                return Quantity(_exact(text))
+                return Quantity(Fraction(int(text)) if text.isdigit() else Fraction(text))
             case syntax.Name(text, span):
                 return self._named(text, span)
             case syntax.WithUnit(inner, unit, span):
@@ -188,10 +190,19 @@ class Values:
         return Quantity(left.amount * right.amount**power, (rate, time))
 
 
-def _exact(text: str) -> Fraction:
-    whole, _, decimals = text.partition(".")
-    digits = whole + decimals
-    return Fraction(int(digits), 10 ** len(decimals)) if digits.isdigit() else Fraction(text)  # which is slow
+def _plain_amount(number: str, unit: str, dimension: Dimension) -> Fraction | None:
+    """The quick way, for a short decimal that is plainly right. Anything else gives None, and is evaluated."""
+    whole, _, decimals = number.partition(".")
+    digits, measure = whole + decimals, unit_named(unit) if unit else (1, PLAIN)
+    if measure is None or measure[1] != dimension or len(digits) > 30 or not digits.isdigit():
+        return None
+    above, below = measure[0].as_integer_ratio()
+    size, scale = int(digits) * above, 10 ** len(decimals) * below
+    return Fraction(size, scale) if _is_in_range(size, scale) else None
+
+
+def _is_in_range(size: int, scale: int) -> bool:
+    return not size or (size <= scale * _LARGEST and scale <= size * _LARGEST)
 
 
 def _dimension_hint(expression: Expression, wanted: Dimension, found: Dimension) -> str | None:
