@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from nsdplang.language.attributes import LINK_NUMBERS, LINK_OTHERS, Attributes
 from nsdplang.language.codes import Code
 from nsdplang.language.scope import Scope
 from nsdplang.language.syntax import Statement
+from nsdplang.language.values import InvalidError, Quantity, Value
 from nsdplang.spec import Arc, Spec
+
+_SWITCH: dict[Value, bool] = {"true": True, "false": False, Quantity(Fraction(1)): True, Quantity(Fraction(0)): False}
 
 
 def changed_arcs(scope: Scope, attributes: Attributes, arcs: list[Arc], nodes: Collection[str]) -> tuple[Arc, ...]:
@@ -20,9 +25,13 @@ def changed_arcs(scope: Scope, attributes: Attributes, arcs: list[Arc], nodes: C
     for statement in statements:
         chosen = _chosen(scope, statement, arcs, leaving, nodes)
         if statement.keyword == "remove link":
-            removed.update(chosen if _holds(scope, statement) else ())
+            if _holds(scope, statement):
+                removed |= chosen
+                _check_not_replaced(scope, statement, [arcs[index] for index in sorted(chosen)])
             continue
         block = scope.block(statement, LINK_NUMBERS, LINK_OTHERS)
+        if not statement.attributes:
+            scope.report(Code.NO_EFFECT, "this changes nothing", statement.span, "add { bandwidth = 100 Gbps }")
         values, spans = attributes.link_values(block), block.spans()
         for index in chosen:
             arcs[index] = replace(
@@ -33,17 +42,41 @@ def changed_arcs(scope: Scope, attributes: Attributes, arcs: list[Arc], nodes: C
 
 def without_removed_nodes(spec: Spec, scope: Scope) -> Spec:
     """A node takes its links and demands with it, and a slice goes with its last demand."""
+    gone: set[str] = set()
     nodes = spec.node
     for statement in scope.stated("remove node"):
-        gone = set(scope.distinct(statement.lists[0], nodes, "node"))
+        named = scope.distinct(statement.lists[0], nodes, "node")
         if _holds(scope, statement):
-            scope.spend(len(spec.arcs) // 10, statement.span)
-            spec = _without(spec, gone, statement, scope)
-    return spec
+            gone.update(named)
+            scope.spend(sum(len(item.demands) for item in spec.slices) // 100, statement.span)
+            spec = _without_uses(spec, gone, statement, scope)
+    if not gone:
+        return spec
+    arcs = tuple(arc for arc in spec.arcs if arc.source not in gone and arc.target not in gone)
+    return replace(spec, nodes=tuple(node for node in spec.nodes if node.name not in gone), arcs=arcs)
 
 
 def _holds(scope: Scope, statement: Statement) -> bool:
-    return scope.word(scope.block(statement, {}, ["when"]), "when", ("true", "false")) != "false"
+    """`when` is true or false, or 1 or 0."""
+    when = scope.block(statement, {}, ["when"]).attributes.get("when")
+    if when is None:
+        return True
+    with suppress(InvalidError):
+        value = scope.values.evaluate(when.value)
+        if value not in _SWITCH:
+            hint = "compare a param, as in when = cut == 2"
+            scope.report(Code.WRONG_VALUE, "when must be true or false, or 1 or 0", when.value.span, hint)
+        return _SWITCH.get(value, False)
+    return False
+
+
+def _check_not_replaced(scope: Scope, statement: Statement, removed: Sequence[Arc]) -> None:
+    """Statements have no order, but one who removes a link and then states it again means to replace it."""
+    here = statement.span
+    later = [arc for arc in removed if arc.span and arc.span.file == here.file and arc.span.line > here.line]
+    if later and len(later) < len(removed):
+        hint = "statements count in any order; to replace a link, write 'update link'"
+        scope.report(Code.NO_EFFECT, f"this link is removed too, by line {here.line}", later[0].span, hint)
 
 
 def _chosen(
@@ -65,7 +98,7 @@ def _chosen(
     return chosen
 
 
-def _without(spec: Spec, gone: set[str], statement: Statement, scope: Scope) -> Spec:
+def _without_uses(spec: Spec, gone: set[str], statement: Statement, scope: Scope) -> Spec:
     slices = [
         replace(item, demands=tuple(d for d in item.demands if d.origin not in gone and d.target not in gone))
         for item in spec.slices
@@ -84,12 +117,7 @@ def _without(spec: Spec, gone: set[str], statement: Statement, scope: Scope) -> 
         elif rule.kind == "pin" and rule.nodes:
             message = "this removes the last node to which functions are pinned"
             scope.report(Code.CONTRADICTION, message, statement.span, f"the pin is at {rule.span}")
-    return replace(
-        spec,
-        nodes=tuple(node for node in spec.nodes if node.name not in gone),
-        arcs=tuple(arc for arc in spec.arcs if arc.source not in gone and arc.target not in gone),
-        placement_rules=tuple(rules),
-    )
+    return replace(spec, placement_rules=tuple(rules))
 
 
 def _without_slices(spec: Spec, gone: set[str]) -> Spec:

@@ -12,6 +12,12 @@ def check_whole(spec: Spec, findings: Findings) -> None:
     _check_link_modules(spec, findings)
     _check_prices(spec, findings)
     _check_modules_are_offered(spec, findings)
+    _check_purchases_count(spec, findings)
+    _check_terms_have_prices(spec, findings)
+    for limit in spec.limits:
+        if limit.term == "max_link_load" and limit.value > 1:
+            hint = "a load is a share, so 70% is 0.7"
+            findings.add(Code.NO_EFFECT, "no link carries more than its bandwidth anyway", limit.span, hint)
 
 
 def _check_link_modules(spec: Spec, findings: Findings) -> None:
@@ -40,9 +46,31 @@ def _check_modules_are_offered(spec: Spec, findings: Findings) -> None:
             findings.add(Code.NO_EFFECT, f"nothing may buy the module {module.name}", module.span, hint)
 
 
+def _check_purchases_count(spec: Spec, findings: Findings) -> None:
+    if not _counts(spec, "investment") and (priced := next((own for own in spec.modules if own.price), None)):
+        message = "investment is neither minimised nor limited, so modules cost nothing"
+        hint = "add investment to 'minimize', or a line such as: limit investment = 500"
+        findings.add(Code.NO_EFFECT, message, priced.span_of("price"), hint)
+
+
+def _check_terms_have_prices(spec: Spec, findings: Findings) -> None:
+    """A price of 0 that is stated is meant."""
+    for term, key, kind, parts in (
+        ("transport", "price_per_gbps", "link", spec.arcs),
+        ("fixed_cost", "fixed_cost", "core", spec.nodes),
+    ):
+        if getattr(spec.objective, term) and not any(getattr(p, key) or key in (p.attribute_spans or ()) for p in parts):
+            message = f"{term} counts, and nothing has a {key}, so it is always 0"
+            findings.add(Code.UNPRICED, message, spec.objective.span, f"add: default {kind} {{ {key} = 1 }}")
+
+
+def _counts(spec: Spec, term: str) -> bool:
+    return bool(getattr(spec.objective, term)) or any(limit.term == term for limit in spec.limits)
+
+
 def _check_prices(spec: Spec, findings: Findings) -> None:
     """A resource that no node prices is free on purpose, unless none has a price at all."""
-    if not spec.objective.cost and all(limit.term != "cost" for limit in spec.limits):
+    if not _counts(spec, "cost"):
         return
     running = {name for item in spec.slices for name in (*item.chain, *item.uses)}
     needed = [r for r in spec.resources if any(spec.function[name].needs.get(r) for name in running)]

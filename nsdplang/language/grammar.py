@@ -65,7 +65,7 @@ def grammar() -> Grammar:
 def _is_keyword(tokens: Sequence[Token], index: int, kind: str) -> bool:
     after = tokens[index + 1] if index + 1 < len(tokens) else tokens[index]
     if kind == "BITS":
-        return after.text == "/"
+        return after.text == "/" and index + 2 < len(tokens) and tokens[index + 2].type == "NAME"
     if index and tokens[index - 1].type == "UPDATE":  # `update link { cpu = 4 }` is about a node called link
         return after.type in ("NAME", "STRING", "STAR")
     return not index or after.text != "=" or kind == "SPLIT"

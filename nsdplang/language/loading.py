@@ -23,7 +23,7 @@ from nsdplang.language.params import check_params
 from nsdplang.language.rules import RuleChecker
 from nsdplang.language.scope import Scope
 from nsdplang.language.slices import SliceChecker
-from nsdplang.language.sources import CATALOGUE, Sources
+from nsdplang.language.sources import BUILT_IN, Sources
 from nsdplang.language.values import PLAIN
 from nsdplang.spec import Spec
 
@@ -93,7 +93,7 @@ def assemble(scope: Scope, sources: Sources) -> Spec:
         check_whole(spec, findings)
     spec = _replanned(spec, scope, sources)
     for name, statement in scope.by_name("param").items():
-        if name not in values.used and statement.span.file != CATALOGUE and not findings.errors:
+        if name not in values.used and statement.span.file not in BUILT_IN and not findings.errors:
             findings.add(Code.UNUSED_PARAM, f"the param {name} is never used", statement.name().span)
     return spec
 

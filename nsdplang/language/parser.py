@@ -13,6 +13,7 @@ from nsdplang.language.grammar import grammar
 from nsdplang.language.lines import WORD_KINDS, Line, Shape
 from nsdplang.language.syntax import Attribute, Statement, joined
 from nsdplang.language.tokens import BODY_WORDS, CONTINUING, END, OPENERS, Token, with_ends
+from nsdplang.language.units import unit_named
 
 _MOST_NESTING = 50
 
@@ -203,9 +204,17 @@ def _builder(tokens: list[Token], rule: str) -> Any:
     tokens = list(with_ends(tokens))
     tokens.append(Token("$END", "\n", tokens[-1].span))
     fed = grammar().feed(tokens, rule)
-    if fed.taken < len(tokens):
-        raise _MisfitError(tokens[: fed.taken + 1], rule)
+    at = next((at for at in range(1, fed.taken - 1) if _lacks_value(*tokens[at - 1 : at + 2])), fed.taken)
+    if at < len(tokens):
+        raise _MisfitError(tokens[: at + 1], rule)
     return fed.result
+
+
+def _lacks_value(sign: Token, first: Token, second: Token) -> bool:
+    """After `param x =`, the grammar would take a next line such as `resource ram` for a value with a unit."""
+    if sign.type != "EQUAL" or sign.span.line == first.span.line or second.type != "NAME":
+        return False
+    return first.text in (*grammar().statement_words, *BODY_WORDS) and not unit_named(second.text)
 
 
 def _built(tokens: list[Token], runs: dict[int, _Items]) -> Any:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
-from nsdplang.language.synonyms import attribute_hint
+from nsdplang.language.synonyms import attribute_hint, kinds_of_names
 from nsdplang.language.syntax import Attribute, Name, Reference, Statement
 from nsdplang.language.values import Dimension, InvalidError, Values
 
@@ -72,8 +73,23 @@ class Scope:
 
     def unknown(self, what: str, name: str, span: Span | None, choices: Collection[str]) -> None:
         self._compared += len(choices)
-        hint = did_you_mean(name, choices) if self._compared <= _MOST_HINTS else None
+        if (kind := self._kinds.get(name, what)) != what and what in (
+            "node",
+            "function",
+            "slice",
+            "module",
+            "template",
+        ):
+            hint: str | None = f"{name} is a {kind}"
+        elif (what, name) == ("node", "link"):
+            hint = "a link is named by its ends, and every link by * <-> *"
+        else:
+            hint = did_you_mean(name, choices) if self._compared <= _MOST_HINTS else None
         self.report(Code.UNKNOWN_NAME, f"unknown {what} '{name}'", span, hint)
+
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        return kinds_of_names(self._statements)
 
     def spend(self, items: int, span: Span) -> None:
         self._items += items

@@ -10,7 +10,7 @@ from nsdplang.language.codes import Code
 from nsdplang.language.functions import Functions, applies, check_chain, check_connections
 from nsdplang.language.imported import ImportedDemand, ImportedParts
 from nsdplang.language.scope import NO_BLOCK, Block, Scope
-from nsdplang.language.sources import CATALOGUE
+from nsdplang.language.sources import BUILT_IN
 from nsdplang.language.syntax import Expression, Name, Statement
 from nsdplang.language.values import PLAIN, RATE, TIME, InvalidError, Quantity
 from nsdplang.spec import CommonSplit, Demand, Node, Slice
@@ -55,7 +55,8 @@ class SliceChecker:
         slices = tuple(self._slice(name, statement, imported[name.text]) for name, statement in declarations.values())
         used = {name for item in slices for name in item.uses}
         for name, function in self._functions.items() if slices else ():
-            if function.plane == "control" and name not in used and function.span and function.span.file != CATALOGUE:
+            is_own = function.span and function.span.file not in BUILT_IN
+            if function.plane == "control" and name not in used and is_own:
                 message = f"no slice uses the control function {name}"
                 self._scope.report(Code.UNUSED_FUNCTION, message, function.span, f"add 'uses {name}' to a slice")
         if self._split_line and self._split == "same":

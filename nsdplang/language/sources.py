@@ -11,7 +11,6 @@ from nsdplang.language.codes import Code, Findings
 from nsdplang.language.parser import parse
 from nsdplang.language.syntax import Name, Statement
 
-CATALOGUE = "<catalogue>"
 # The file of each built-in catalogue, by the name that it has in spans.
 BUILT_IN = {f"<{name}>": os.path.join(os.path.dirname(__file__), f"{name}.nsdp") for name in ("catalogue", "operator")}
 

@@ -1,8 +1,11 @@
-"""What someone meant by an attribute that a statement does not have."""
+"""What someone meant by an attribute or a name that does not fit where it stands."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from nsdplang.errors.diagnostics import did_you_mean
+from nsdplang.language.forms import FORMS
+from nsdplang.language.syntax import Name, Statement
+from nsdplang.language.tokens import BODY_WORDS
 
 # Words for one idea. The first of them that the statement has is the one that was meant.
 _IDEAS = (
@@ -22,11 +25,12 @@ _IDEAS = (
 _COSTS = ("cost", "costs", "price", "prices", "capex", "opex", "rent")
 _NODE_COSTS = "a node has fixed_cost, paid if it hosts a function, and price.cpu, paid for each cpu in use"
 _FUNCTION_COSTS = "a function costs its resources times the node's prices, such as price.cpu"
-_STATEMENTS = {
-    "protect": "protect SLICES",
-    "protected": "protect SLICES",
-    "spread": "spread FUNCTIONS of SLICES",
-    "isolated": "isolate SLICES from *",
+_STATEMENTS = {"protect": "protect", "protected": "protect", "spread": "spread", "isolated": "isolate"}
+_LIMITS = dict.fromkeys(["budget", "capex", "price"], "investment") | {"utilization": "max_link_load"}
+_KINDS = {
+    **dict.fromkeys(["access", "core", "app"], "node"),
+    **dict.fromkeys(["data", "control"], "function"),
+    **{word: word for word in ("slice", "template", "module", "param", "resource", "group")},
 }
 
 
@@ -36,8 +40,10 @@ def attribute_hint(key: str, keys: Collection[str]) -> str | None:
         return _NODE_COSTS
     if word in _COSTS and "capacity" in keys:
         return _FUNCTION_COSTS
+    if word in BODY_WORDS and "ues" in keys:
+        return f"'{word}' takes no '=': {FORMS[word]}"
     if word in _STATEMENTS and "ues" in keys:
-        return f"that is a statement of its own: {_STATEMENTS[word]}"
+        return f"that is a statement of its own: {FORMS[_STATEMENTS[word]]}"
     if word in ("length", "distance", "km") and "bandwidth" in keys:
         return "give its delay; fibre takes 5 us for each km, so 20 km is delay = 20 * 5 us"
     if word == "delay" and "capacity" in keys:
@@ -53,3 +59,14 @@ def attribute_hint(key: str, keys: Collection[str]) -> str | None:
     if "cpu" in keys and not any(word in idea for idea in _IDEAS):
         return f"if it is a resource, declare it: resource {key.removeprefix('price.')}"
     return f"it takes {', '.join(keys)}" if keys else None
+
+
+def term_hint(word: str, terms: Collection[str]) -> str:
+    meant = _LIMITS.get(word.lower())
+    return f"did you mean '{meant}'?" if meant else did_you_mean(word, terms) or f"the terms are {', '.join(terms)}"
+
+
+def kinds_of_names(statements: Sequence[Statement]) -> dict[str, str]:
+    """What each name is that a statement spells out, for when it stands in the place of another kind."""
+    declaring = (statement for statement in statements if statement.keyword in _KINDS)
+    return {name.text: _KINDS[own.keyword] for own in declaring for name in own.lists[0] if isinstance(name, Name)}

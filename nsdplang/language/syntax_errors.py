@@ -1,10 +1,13 @@
 """Saying what a syntax error is, in the language's own words."""
 
+from collections.abc import Mapping
+
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language.codes import Code, Findings
+from nsdplang.language.forms import written_like
 from nsdplang.language.grammar import grammar
 from nsdplang.language.lines import Line
-from nsdplang.language.slips import Misfit, character_hint, slip_hint
+from nsdplang.language.slips import COMMENT_HINT, Misfit, character_hint, slip_in
 from nsdplang.language.tokens import BODY_WORDS, CONTINUING, END, OPENERS, Token
 
 _MEANINGS = {"ARROW": "an arrow", END: "the end of the line"}
@@ -13,14 +16,15 @@ _SELDOM_MEANT = {"PLUS", "MINUS", "STAR", "SLASH", "LSQB", "DOT", "DOTS", "SAME"
 
 def report_bracket(line: Line, index: int, findings: Findings) -> None:
     """An open quote or a foreign comment earlier on the line is the likelier cause."""
-    word = line.words[index]
-    if '"' in line.words:
+    word, span = line.words[index], line.span(index, index)
+    slashes = next((at for at in range(index) if line.words[at : at + 2] in (["/", "/"], ["/", "*"])), None)
+    if slashes is not None:
+        findings.add(Code.SYNTAX, "unexpected '/'", line.span(slashes, slashes + 1), COMMENT_HINT)
+    elif '"' in line.words:
         quote = line.words.index('"')
         findings.add(Code.BAD_CHARACTER, "unexpected character '\"'", line.span(quote, quote), character_hint('"'))
-        return
-    hint = "a comment starts with #" if "//" in line.text[: line.span(index, index).column] else None
-    message = f"this '{word}' closes nothing" if word in OPENERS else f"this '{word}' is never closed"
-    findings.add(Code.UNCLOSED, message, line.span(index, index), hint)
+    else:
+        findings.add(Code.UNCLOSED, f"this '{word}' {'closes nothing' if word in OPENERS else 'is never closed'}", span)
 
 
 def report_misfit(tokens: list[Token], rule: str, findings: Findings) -> None:
@@ -34,25 +38,32 @@ def report_misfit(tokens: list[Token], rule: str, findings: Findings) -> None:
         item = index + 1 if earlier.type in (END, "LBRACE") else item
     choices = grammar().expected(taken[start:], rule)
     words = {kind: text for text, kind in grammar().literals.items()}
-    keywords = sorted(words[kind] for kind in choices if words.get(kind, "").isalpha())
-    hint = slip_hint(Misfit(taken[item:], token, choices, depth > 0, grammar().statement_words))
-    if token.type == "BAD":
-        hint = hint or character_hint(token.text)
-        findings.add(Code.BAD_CHARACTER, f"unexpected character {token.text!r}", token.span, hint)
-        return
-    span, first = token.span, taken[item] if item < len(taken) else token
-    if first is token:
-        expected = "an attribute, such as cpu = 4" if depth else "a statement, such as core, link or slice"
-    elif "NUMBER" in choices:
-        expected = "a value"
-    elif {"NAME", "STRING"} <= choices:
-        expected = "a name"
+    misfit = Misfit(taken[item:], token, choices, depth > 0, grammar().statement_words)
+    hint, blamed = slip_in(misfit) or (None, None)
+    if blamed:
+        found = blamed.text[blamed.column - 1 :][: min(blamed.length, 40)]
+        findings.add(Code.SYNTAX, f"expected an attribute or a line of a slice, but found {found!r}", blamed, hint)
+    elif token.type == "BAD":
+        message = f"unexpected character {token.text!r}"
+        findings.add(Code.BAD_CHARACTER, message, token.span, hint or character_hint(token.text))
     else:
-        signs = sorted(f"'{words[kind]}'" for kind in choices - _SELDOM_MEANT if kind in words)
-        expected = " or ".join(signs + [meaning for kind, meaning in _MEANINGS.items() if kind in choices])
-    found = _MEANINGS[END] if token.text == "\n" or token.span.column > len(span.text) else repr(token.text[:40])
-    message = f"expected {expected or 'an operator'}, but found {found}"
-    findings.add(Code.SYNTAX, message, span, hint or did_you_mean(token.text, keywords))
+        is_at_end = token.text == "\n" or token.span.column > len(token.span.text)
+        found = _MEANINGS[END] if is_at_end else repr(token.text[:40])
+        hint = hint or did_you_mean(token.text, [words[kind] for kind in choices if words.get(kind, "").isalpha()])
+        hint = hint or (written_like(misfit.first.text) if misfit.is_statement else None)
+        findings.add(Code.SYNTAX, f"expected {_expected(misfit, words)}, but found {found}", token.span, hint)
+
+
+def _expected(misfit: Misfit, words: Mapping[str, str]) -> str:
+    choices = {*misfit.choices}
+    if not misfit.before:
+        return "an attribute, such as cpu = 4" if misfit.in_block else "a statement, such as core, link or slice"
+    if "NUMBER" in choices:
+        return "a value"
+    if {"NAME", "STRING"} <= choices:
+        return "a name"
+    signs = sorted(f"'{words[kind]}'" for kind in choices - _SELDOM_MEANT if kind in words)
+    return " or ".join(signs + [meaning for kind, meaning in _MEANINGS.items() if kind in choices]) or "an operator"
 
 
 def _without_next_statement(tokens: list[Token]) -> list[Token]:

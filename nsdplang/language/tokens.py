@@ -27,6 +27,7 @@ def with_ends(tokens: list[Token]) -> Iterator[Token]:
     texts = [token.text for token in words] + [""]
     opened: list[str] = []
     previous, following = "\n", 0  # the last text passed on, and the index of the next word
+    is_valued = False  # whether an attribute is past its '='
     for token in tokens:
         text, inside = token.text, opened[-1] if opened else ""
         following += token.type != END
@@ -36,7 +37,8 @@ def with_ends(tokens: list[Token]) -> Iterator[Token]:
         if token.type == END:
             ends = inside in ("", "{") and previous not in CONTINUING and (upcoming != "{" or previous == "}")
         else:
-            ends = text == "," and inside == "{" and _starts_item(*words[following : following + 2])
+            ends = text == "," and inside == "{" and _divides_items(words, following - 1, previous == "}" or is_valued)
+        is_valued = (is_valued or text == "=") and not ends and text not in ("{", "}")
         if (ends or text == "}" or previous == "}") and previous not in ("\n", "{"):
             yield Token(END, text, token.span)
             previous = "\n"
@@ -64,8 +66,14 @@ def _character(code: int) -> str:
     return "\ufffd" if 0xD800 <= code < 0xE000 else chr(code)
 
 
-def _starts_item(word: Token, after: Token | None = None) -> bool:
-    """Whether a comma before these two words divides items of a block, and not names of a list."""
-    if word.text == "}" or after is None or after.text in ("=", "."):
+def _divides_items(words: list[Token], comma: int, is_item_whole: bool) -> bool:
+    """Whether a comma divides items of a block, and not names of a list."""
+    word, after = words[comma + 1], words[min(comma + 2, len(words) - 1)]
+    if word.text == "}" or after is word or after.text in ("=", "."):
         return True
-    return word.text in BODY_WORDS and after.type in ("NAME", "STRING", "STAR") and after.span.line == word.span.line
+    goes_on = after.span.line == word.span.line
+    if word.text in BODY_WORDS and after.type in ("NAME", "STRING", "STAR") and goes_on:
+        return True
+    # What is left is an error either way, and is blamed on the next item unless it looks like `risks = a, b`.
+    is_list = words[comma - 2].text == "=" and words[comma - 1].type != "NUMBER"
+    return is_item_whole and word.type in ("NAME", "STRING") and not (is_list and (after.text in ",}" or not goes_on))

@@ -109,14 +109,14 @@ class Builders:
         at = children[0].index
         return _Part(lambda _, span: syntax.Everything(span(at, at)), at, at)
 
-    def numbered(self, children: list[_Part]) -> _Part:
-        stem, low, high = children[0], children[1], children[-1]
+    def numbered(self, children: list[Any]) -> _Part:
+        stem, low, high, last = children[0], children[1], children[-2], children[-1].index
 
         def build(words: Words, span: Spans) -> Any:
             ends = low.build(words, span), high.build(words, span)
-            return syntax.Numbered(stem.build(words, span).text, *ends, span(stem.first, high.last))
+            return syntax.Numbered(stem.build(words, span).text, *ends, span(stem.first, last))
 
-        return _Part(build, stem.first, high.last)
+        return _Part(build, stem.first, last)
 
     def pattern(self, children: list[Token]) -> _Part:
         word, at = _word(children[0]).build, children[1].index
@@ -129,8 +129,9 @@ class Builders:
         )
 
     def listing(self, children: list[Any]) -> _Part:
-        at, references = children[0].index, children[1].build if len(children) > 1 else _tuple_of([])
-        return _Part(lambda words, span: syntax.Listing(references(words, span), span(at, at)), at, at)
+        first, last = children[0].index, children[-1].index
+        references = children[1].build if len(children) > 2 else _tuple_of([])
+        return _Part(lambda words, span: syntax.Listing(references(words, span), span(first, last)), first, last)
 
     def operation(self, parts: list[Any]) -> Any:
         if len(parts) == 1:

@@ -1,6 +1,7 @@
 """Evaluating expressions exactly, with their dimensions, and the params that they use."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from nsdplang.language.units import RATE as RATE
 from nsdplang.language.units import TIME as TIME
 from nsdplang.language.units import Dimension as Dimension
 from nsdplang.language.units import unit_hint, unit_named
+from nsdplang.spec import TERMS
 
 POLICIES = ("hard", "flat", "sharedDP", "sharedCP", "partialDP", "partialCP")
 WORDS = (*POLICIES, "free", "same", "true", "false", "access", "core", "app")
 
 _CALLED = {PLAIN: "a plain number", RATE: "a rate", TIME: "a time"}
 _SORTS: dict[type, str] = {str: "a word", tuple: "a range"}
+_RANGE_HINT = "a range is written with two dots, such as 1..4"
 _MOST_DEPTH = 200
 _MOST_BITS = 1000
 _LARGEST = 10**18
@@ -44,6 +47,10 @@ class Values:
         self._depth = 0
         self._plain: dict[tuple[str, str, Dimension], Fraction | None] = {}
         self.used: set[str] = set()
+
+    @property
+    def params(self) -> Collection[str]:
+        return self._definitions.keys()
 
     def is_param(self, name: str) -> bool:
         return name in self._definitions
@@ -91,7 +98,7 @@ class Values:
             message = f"{what} must be {_CALLED[dimension]}, and this is {called(found)}"
             raise self.wrong(Code.DIMENSION, message, expression.span, _dimension_hint(expression, dimension, found))
         if amount.numerator < 0 and not signed:
-            hint = "a range is written with two dots, such as 1..4" if _looks_like_range(expression) else None
+            hint = f"'-' subtracts; {_RANGE_HINT}" if _looks_like_range(expression) else None
             raise self.wrong(Code.RANGE, f"{what} cannot be negative", expression.span, hint)
         if not _is_in_range(abs(amount.numerator), amount.denominator):
             raise self.wrong(Code.RANGE, f"{what} must be 0, or between 1e-18 and 1e18 in size", expression.span)
@@ -100,7 +107,9 @@ class Values:
     def whole(self, expression: Expression, what: str) -> int:
         amount = self.amount(expression, PLAIN, what)
         if amount.denominator != 1:
-            raise self.wrong(Code.RANGE, f"{what} must be a whole number", expression.span)
+            span = expression.span
+            hint = _RANGE_HINT if span.text[: span.column].endswith("...") else None
+            raise self.wrong(Code.RANGE, f"{what} must be a whole number", span, hint)
         return amount.numerator
 
     def word(self, expression: Expression, choices: tuple[str, ...], what: str) -> str:
@@ -138,10 +147,9 @@ class Values:
                 return self._named(text, span)
             case syntax.WithUnit(inner, unit, span):
                 if (measure := unit_named(unit.text)) is None:
-                    hint = (
-                        f"to multiply by it, write * {unit.text}" if self.is_param(unit.text) else unit_hint(unit.text)
+                    raise self.wrong(
+                        Code.UNKNOWN_UNIT, f"unknown unit '{unit.text}'", unit.span, self._unit_hint(inner, unit.text)
                     )
-                    raise self.wrong(Code.UNKNOWN_UNIT, f"unknown unit '{unit.text}'", unit.span, hint)
                 amount, dimension = self.quantity(inner)
                 if dimension != PLAIN:
                     raise self.wrong(Code.DIMENSION, f"this is {called(dimension)} already", span)
@@ -157,6 +165,13 @@ class Values:
             case syntax.Interval(first, last, _):
                 return self.whole(first, "the start of a range"), self.whole(last, "the end of a range")
         raise self.wrong(Code.WRONG_VALUE, "expected one value, and this is a list", expression.span)
+
+    def _unit_hint(self, amount: Expression, unit: str) -> str:
+        if self.is_param(unit) or unit in TERMS:
+            return f"to multiply by it, write * {unit}"
+        if isinstance(amount, syntax.Name) and not self.is_param(amount.text):
+            return f'a name with a space goes in double quotes, as in "{amount.text} {unit}"'
+        return "multiply with *" if re.fullmatch(r"x\d*", unit) else unit_hint(unit)
 
     def _named(self, name: str, span: Span) -> Value:
         if name in self._definitions:
