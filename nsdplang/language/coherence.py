@@ -59,7 +59,9 @@ def _check_terms_have_prices(spec: Spec, findings: Findings) -> None:
         ("transport", "price_per_gbps", "link", spec.arcs),
         ("fixed_cost", "fixed_cost", "core", spec.nodes),
     ):
-        if getattr(spec.objective, term) and not any(getattr(p, key) or key in (p.attribute_spans or ()) for p in parts):
+        if getattr(spec.objective, term) and not any(
+            getattr(p, key) or key in (p.attribute_spans or ()) for p in parts
+        ):
             message = f"{term} counts, and nothing has a {key}, so it is always 0"
             findings.add(Code.UNPRICED, message, spec.objective.span, f"add: default {kind} {{ {key} = 1 }}")
 

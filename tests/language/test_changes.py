@@ -66,6 +66,11 @@ def test_a_node_without_demands_goes_without_a_note():
     assert nsdplang.loads(BASE + "remove node a2").warnings == ()
 
 
+@pytest.mark.parametrize(("lost", "arcs"), [(True, 5), (False, 7), (1, 5), (0, 7)])
+def test_a_param_switches_a_removal(lost, arcs):
+    assert len(nsdplang.loads(BASE + "param lost = 0\nremove node a2 { when = lost }", {"lost": lost}).arcs) == arcs
+
+
 def test_a_lost_link_can_be_swept(nsdp, tmp_path):
     cuts = "param cut = 0\nremove link a1 -> z { when = cut == 1 }\nremove link a1 <-> c { when = cut == 2 }\n"
     detour = "link a1 <-> a2 { delay = 1 ms }\n"

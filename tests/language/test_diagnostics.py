@@ -36,6 +36,17 @@ def test_every_code_is_documented_and_has_a_fixture():
     assert {code for code in re.findall(r'"([EWN]\d{3})"', source) if f"| {code} |" not in manual} == set()
 
 
+@pytest.mark.parametrize("code", ["W405", "W406"])
+@pytest.mark.parametrize(
+    "command", ["check", "solve", "stats", "explain", "export -o a.lp", "report -o a.html", "sweep -o a.csv"]
+)
+def test_a_warning_reaches_the_user_from_every_command(nsdp, tmp_path, monkeypatch, caplog, command, code):
+    monkeypatch.chdir(tmp_path)
+    name, *options = command.split()
+    status, out, err = nsdp(name, Path(__file__).parent / "faults" / f"{code}.nsdp", *options)
+    assert (status, (out + err + caplog.text).count(f"warning[{code}]")) == (0, 1)  # a sweep logs
+
+
 @pytest.mark.parametrize("params", [{"rte": 1}, {"rate": 2}, {"rate": "1 Gbps }"}, {"rate": "1 Gbps\ncore x"}])
 def test_a_wrong_override_is_refused(params):
     assert [d.code for d in errors_of("param rate = 1 Mbps", params=params)] == ["E305"]

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from fractions import Fraction
@@ -154,6 +155,23 @@ def test_the_builder_makes_the_same_spec_with_the_same_checks():
     built.core("gnb-1", price={"cpu": -1})
     with pytest.raises(nsdplang.SpecError, match=r"price\.cpu cannot be negative"):
         built.build()
+
+
+def test_the_operators_catalogue_may_be_used_in_part():
+    assert (
+        nsdplang.loads(NETWORK + "include operator\nslice s { demand du1 -> cloud { rate = 1 Mbps } }").warnings == ()
+    )
+
+
+@pytest.mark.parametrize("was_enabled", [True, False])
+def test_loading_leaves_the_collector_as_it_was(was_enabled):
+    (gc.enable if was_enabled else gc.disable)()
+    try:
+        with pytest.raises(nsdplang.SpecError):
+            nsdplang.loads("core {")
+        assert gc.isenabled() == was_enabled
+    finally:
+        gc.enable()
 
 
 def test_checking_loads_no_numerical_library():

@@ -8,15 +8,17 @@ from hypothesis import strategies as st
 import nsdplang
 from nsdplang.language.formatter import format_text
 from nsdplang.spec import Node, Spec
+from tests.properties.operator_specs import operator_spec
 from tests.properties.random_specs import seeds, small_spec
 from tests.support import CASES, EXAMPLES, ROOT
 
-TEXTS = [
-    path.read_text(encoding="utf-8") for path in (*CASES, *EXAMPLES.glob("*.nsdp"), ROOT / "tests/language/stored.nsdp")
-]
+OWN = sorted((ROOT / "tests/language").glob("*.nsdp"))
+TEXTS = [path.read_text(encoding="utf-8") for path in (*OWN * 5, *CASES, *sorted(EXAMPLES.glob("*.nsdp")))]
+LINK = "core a, b\nlink a -> b { delay =?}"
 PIECES = [
     *'{}[](),=*-+/.:"#\n ',
     "..",
+    "==",
     "->",
     "<->",
     "0",
@@ -33,13 +35,13 @@ PIECES = [
 
 
 def words_of(text):
-    return re.findall(r'#.*|"[^"\n]*"|<?->|\.\.|\w+(?:\.\d+)?|\n|\S', text)
+    return re.findall(r'#.*|"[^"\n]*"|<?->|==|\.\.|\w+(?:\.\d+)?|\n|\S', text)
 
 
 @settings(max_examples=150)
-@given(seeds)
-def test_a_printed_spec_reads_back_equal(seed):
-    spec = replace(small_spec(seed), deployed=())
+@given(seeds, st.sampled_from([small_spec, operator_spec]))
+def test_a_printed_spec_reads_back_equal(seed, draw):
+    spec = replace(draw(seed), deployed=())
     capped = [replace(s, max_split=len(s.chain)) if s.min_split and s.max_split is None else s for s in spec.slices]
     spec = replace(spec, slices=tuple(capped))  # text gives a range both its ends
     assume(all(set(common.slices) == set(spec.slice) for common in spec.common_splits))
@@ -47,7 +49,7 @@ def test_a_printed_spec_reads_back_equal(seed):
         again = nsdplang.loads(nsdplang.dumps(spec))
     except nsdplang.SpecError as error:
         # The random specs hold contradictions on purpose, which text refuses.
-        assert {found.code for found in error.diagnostics if found.severity == "error"} <= {"E403", "E406"}
+        assert {found.code for found in error.diagnostics if found.severity == "error"} <= {"E306", "E403", "E406"}
     else:
         assert again == spec
 
@@ -104,6 +106,30 @@ def test_a_mutated_spec_gives_a_spec_or_a_located_error(text, rng):
         assert all(found.line and found.column for found in error.diagnostics)
     else:
         assert nsdplang.loads(format_text(mutated, "a")) == spec
+
+
+def test_every_statement_is_in_its_layout_and_reads_back():
+    text = (ROOT / "tests/language/every_statement.nsdp").read_text()
+    spec = nsdplang.loads(text)
+    assert (format_text(text, "a"), spec.warnings) == (text, ())
+    assert nsdplang.loads(nsdplang.dumps(spec)) == spec
+
+
+@given(
+    st.sampled_from(["core a { cpu =?}", "core a { price . cpu =?}", "core a { cup =?}", LINK]),
+    st.from_regex(r"[0-9]{1,22}(\.[0-9]{1,22})?", fullmatch=True),
+    st.sampled_from(["", " ms", "Tbps"]),
+)
+def test_a_plain_number_is_read_as_any_expression_is(statement, number, unit):
+    """Brackets take it off the quick way."""
+
+    def outcome(value):
+        try:
+            return nsdplang.loads(statement.replace("?", value))
+        except nsdplang.SpecError as error:
+            return [(found.code, found.span, found.message) for found in error.diagnostics]
+
+    assert outcome(f" {number}{unit} ") == outcome(f"({number}{unit})")
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.rglob("*.nsdp")), ids=lambda path: path.stem)
