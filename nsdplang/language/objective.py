@@ -6,7 +6,6 @@ from fractions import Fraction
 from nsdplang.errors.diagnostics import did_you_mean
 from nsdplang.language.codes import Code
 from nsdplang.language.scope import Scope
-from nsdplang.language.synonyms import term_hint
 from nsdplang.language.syntax import Expression, Name, Operation
 from nsdplang.language.values import PLAIN, InvalidError, Values
 from nsdplang.spec import DEFAULT_OBJECTIVE, TERMS, Objective
@@ -39,9 +38,8 @@ def _linear(values: Values, expression: Expression) -> _Sum:
         # Past the first three terms a param wins, so that a new term never takes an old name.
         if expression.text in TERMS[: 3 if values.is_param(expression.text) else None]:
             return {expression.text: Fraction(1)}
-        if not values.is_param(expression.text):
-            hint = did_you_mean(expression.text, [*TERMS, *values.params]) or term_hint(expression.text, TERMS)
-            raise values.wrong(Code.UNKNOWN_NAME, f"unknown term or param '{expression.text}'", expression.span, hint)
+        if not values.is_param(expression.text) and (hint := did_you_mean(expression.text, TERMS)):
+            raise values.wrong(Code.UNKNOWN_NAME, f"unknown term '{expression.text}'", expression.span, hint)
     if not isinstance(expression, Operation) or expression.rest[0][0] == "==":
         return {"": values.amount(expression, PLAIN, "a weight", signed=True)}
     total = _linear(values, expression.first)

@@ -9,7 +9,6 @@ from typing import Literal
 from nsdplang.language.codes import Code
 from nsdplang.language.functions import Functions
 from nsdplang.language.scope import Block, Scope
-from nsdplang.language.synonyms import term_hint
 from nsdplang.language.syntax import Everything, Name, Pattern, Reference, Statement
 from nsdplang.language.values import PLAIN, POLICIES, InvalidError
 from nsdplang.spec import TERMS, Group, Isolation, Limit, NetworkFunctionLimit, PlacementRule, Separation, Slice, Spread
@@ -99,8 +98,7 @@ class RuleChecker:
                 elif name in TERMS:
                     on_terms.append(Limit(name, values.amount(statement.value, PLAIN, "a limit"), span=statement.span))
                 else:
-                    hint = term_hint(name, ["network_functions", *TERMS])
-                    self._scope.report(Code.UNKNOWN_NAME, f"unknown limit '{name}'", statement.name().span, hint)
+                    self._scope.unknown("limit", name, statement.name().span, ["network_functions", *TERMS])
         return on_count, tuple(on_terms)
 
     def _spreads(self) -> dict[tuple[str, str], Spread]:

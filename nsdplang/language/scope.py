@@ -10,7 +10,7 @@ from typing import NamedTuple
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
-from nsdplang.language.synonyms import attribute_hint, kinds_of_names
+from nsdplang.language.synonyms import attribute_hint, kinds_of_names, term_hint
 from nsdplang.language.syntax import Attribute, Name, Reference, Statement
 from nsdplang.language.values import Dimension, InvalidError, Values
 
@@ -81,6 +81,8 @@ class Scope:
             "template",
         ):
             hint: str | None = f"{name} is a {kind}"
+        elif what == "limit":
+            hint = term_hint(name, choices)
         elif (what, name) == ("node", "link"):
             hint = "a link is named by its ends, and every link by * <-> *"
         else:

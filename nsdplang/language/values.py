@@ -1,13 +1,14 @@
 """Evaluating expressions exactly, with their dimensions, and the params that they use."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
 from nsdplang.language.codes import Code, Findings
+from nsdplang.language.synonyms import term_hint
 from nsdplang.language.syntax import Attribute, Expression, PlainAttribute, WithUnit
 from nsdplang.language.units import PLAIN as PLAIN
 from nsdplang.language.units import RATE as RATE
@@ -47,10 +48,6 @@ class Values:
         self._depth = 0
         self._plain: dict[tuple[str, str, Dimension], Fraction | None] = {}
         self.used: set[str] = set()
-
-    @property
-    def params(self) -> Collection[str]:
-        return self._definitions.keys()
 
     def is_param(self, name: str) -> bool:
         return name in self._definitions
@@ -184,6 +181,8 @@ class Values:
             hint = "a value is written without quotes"
         elif name.lower() in ("inf", "infinity", "unlimited", "none"):
             hint = "leave a limit out to have none"
+        elif span.text.startswith("minimize") and not did_you_mean(name, self._definitions):
+            hint = term_hint(name, TERMS)
         raise self.wrong(Code.UNKNOWN_NAME, f"unknown param '{name}'", span, hint)
 
     def _equal(self, left: Value, right: Value, span: Span) -> bool:
