@@ -131,6 +131,7 @@ class Cuts:
             + show_rate(stated)
             + " with every module bought" * any(self._bandwidth(arc) != spec.arcs[arc].bandwidth for arc in arcs)
             + (f", of which max_link_load allows {show_number(100 * self._usable)}%" if self._usable < 1 else "")
+            + (f", which is {show_rate(needed - stated)} too little" if _look_alike(needed, stated) else "")
         )
         span = spec.arcs[arcs[0]].span_of("bandwidth") if arcs else next(iter(items.values())).span
         hint = "this allows for every split that the slices permit and the nodes there have room for"
@@ -138,3 +139,7 @@ class Cuts:
         compresses = any(len(set(stream.shares[stream.sites.item.min_split :])) > 1 for stream in streams)
         diagnostic = Diagnostic("warning", "W604", message, span, hint if compresses else None)
         return Cause(diagnostic, tuple(items), ("split", "protect"), tuple(arcs), tuple(region) if compresses else ())
+
+
+def _look_alike(needed: Fraction, stated: Fraction) -> bool:
+    return needed > stated and show_rate(needed) == show_rate(stated)

@@ -49,6 +49,7 @@ SAFE = {"tail": ", safe = true", "trunk_more": ", safe = true", "more": "protect
 # What is common, then the values that are just enough and just too little, and what is said of the latter.
 EDGES = {
     "uplink": ({}, "access", 400, 399, "W604", "a must send at least 400 Mbps for s, and its only link, a -> hub,"),
+    "by a hair": ({}, "access", 400, 399.999999, "W604", "carries 400 Mbps, which is 1 bps too little"),
     "compressed at the site": ({"site_cpu": 2}, "access", 50, 49, "W604", "a must send at least 50 Mbps"),
     "split too short": ({"site_cpu": 2, "split": 1}, "access", 400, 399, "W604", "a must send at least 400 Mbps"),
     "raw is leanest": ({"split": "0..2"}, "access", 100, 99, "W604", "a must send at least 100 Mbps"),
@@ -123,10 +124,10 @@ def tight_spec(seed):
 
 
 def has_a_design(spec):
-    """By the compiled model alone, since `solve` itself believes the causes."""
+    """Not by `solve`, which believes the causes. The slow brute force judges what HiGHS's tolerance lets pass."""
     status = milp(**nsdplang.compile(for_feasibility(spec)).milp_args()).status
     assert status in (0, 2)
-    return status == 0
+    return status == 0 and brute_force(for_feasibility(spec))[0] is not None
 
 
 def test_every_cause_is_a_proof_from_the_requirements_that_it_names():
