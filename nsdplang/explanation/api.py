@@ -92,6 +92,7 @@ def _why_not(spec: Spec, causes: Sequence[Cause], trials: Trials) -> Explanation
         conflict = min(conflict, requirements_behind(spec, causes[0]) or conflict, key=len)
     fixes = [_fix(spec, words, changes) for changes in find_fixes(spec, conflict, trials) if changes]
     fixes += [_spread_fix(spec, words, spreading)] if spreading else []
+    fixes.sort(key=_edits_a_catalogue)
     slices = slices_at_stake(spec, conflict, trials)
     return Explanation(
         "infeasible",
@@ -140,6 +141,12 @@ def _spread_fix(spec: Spec, words: Wording, changes: Changes) -> Fix:
 
 def _joined(spec: Spec, changes: Changes, parts: Sequence[Finding]) -> Fix:
     return Fix(tuple(parts), "; and ".join(dict.fromkeys(part.message for part in parts)), changed(spec, changes))
+
+
+def _edits_a_catalogue(fix: Fix) -> bool:
+    """The built-in ones, such as <operator>, are no files that a user could change."""
+    files = {change.span.file for change in fix.changes if change.span}
+    return any(file.startswith("<") for file in files - {"<text>"})
 
 
 def _cost(words: Wording, saving: Saving) -> Cost:

@@ -30,6 +30,22 @@ def quick_causes(spec: Spec) -> list[Diagnostic]:
     return [cause.diagnostic for cause in find_causes(spec)]
 
 
+def hopeless_slices(spec: Spec) -> list[Diagnostic]:
+    """Warnings of optional slices that the paths alone rule out. The spec may be feasible without them."""
+    optional = [item for item in spec.slices if item.value is not None]
+    if not optional:
+        return []
+    graph = Graph(spec)
+    causes = chain(
+        path_causes(spec, graph, optional, _PATH_STEPS), unavoidable_risks(spec, graph, optional, _RISK_STEPS)
+    )
+    warnings = []
+    for cause in _first_few(causes):
+        message = f"{cause.slices[0]} can only be turned away: {cause.diagnostic.message}"
+        warnings.append(replace(cause.diagnostic, code="W607", message=message))
+    return warnings
+
+
 def find_causes(
     spec: Spec, effort: int = 1, more_regions: Callable[[Cuts], Iterable[Sequence[str]]] | None = None
 ) -> list[Cause]:

@@ -121,7 +121,7 @@ class Cuts:
     ) -> Cause:
         spec, needed = self._spec, Fraction(load, self._unit)
         items = {stream.sites.item.name: stream.sites.item for stream in streams}
-        stated = sum((self._bandwidth(arc) or 0 for arc in arcs), Fraction(0))
+        stated = Fraction(sum(self._bandwidth(arc) or 0 for arc in arcs))
         links = show_names([f"{spec.arcs[arc].source} -> {spec.arcs[arc].target}" for arc in arcs], 4)
         message = (
             f"{region[0] if len(region) == 1 else f'the region of {show_names(region, 3)}'} "

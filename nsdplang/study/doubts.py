@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from nsdplang.errors.diagnostics import Diagnostic, Span
+from nsdplang.precheck.causes import hopeless_slices
 from nsdplang.study.points import Point
 
 
@@ -24,7 +25,8 @@ def _warnings(points: Sequence[Point]) -> Iterator[Diagnostic]:
     """Those of one code and place come from the first point that has any; the others would differ only in figures."""
     seen: set[tuple[str, Span | None]] = set()
     for spec in (point.spec for point in points if point.spec):
-        fresh = [warning for warning in spec.warnings if (warning.code, warning.span) not in seen]
+        warnings = (*spec.warnings, *hopeless_slices(spec))
+        fresh = [warning for warning in warnings if (warning.code, warning.span) not in seen]
         seen.update((warning.code, warning.span) for warning in fresh)
         yield from fresh
 

@@ -141,6 +141,16 @@ def test_every_cause_is_a_proof_from_the_requirements_that_it_names():
     assert min(seen[f"W60{number}"] for number in range(2, 7)) >= 3
 
 
+def test_an_optional_slice_that_cannot_be_protected_is_named(nsdp, tmp_path):
+    for trunk, is_named in ((", safe = true", False), ("", True)):
+        (tmp_path / "a.nsdp").write_text(STAR.format_map(PLAIN | SAFE | {"trunk_more": trunk, "setting": "value = 5"}))
+        _, out, err = nsdp("check", tmp_path / "a.nsdp")
+        assert (": ok" in out, "W607]: s can only be turned away" in err, "`safe = true`" in err) == (
+            True,
+            *[is_named] * 2,
+        )
+
+
 def test_an_optional_slice_proves_nothing():
     text = STAR.format_map(PLAIN | {"access": 1, "setting": "value = 5"})
     assert quick_causes(nsdplang.loads(text)) == []

@@ -72,6 +72,21 @@ def test_the_want_of_spread_is_named(nsdp, tmp_path):
     assert (status, out.splitlines()[1]) == (1, "It is infeasible only for want of `spread`: add `spread upf of urllc`")
 
 
+def test_a_fix_inside_a_catalogue_comes_last():
+    text = """include operator
+    access a, b
+    core near_a, near_b { cpu = 99 }
+    app cloud
+    link a <-> near_a { delay = 50 us }
+    link b <-> near_b { delay = 50 us }
+    link near_a, near_b <-> cloud { delay = 0.5 ms }
+    slice s { chain ru -> du, split = 1, demand a, b -> cloud { rate = 1 Mbps } }
+    """
+    files = [fix.changes[0].span.file for fix in nsdplang.explain(nsdplang.loads(text), threads=1).fixes]
+    assert (files[0], files[-1]) == ("<text>", "<operator>")
+    assert files == sorted(files, reverse=True)
+
+
 def test_protection_has_its_price():
     spec = nsdplang.loads(text_of("protection/ring"))
     bare = replace(spec, slices=tuple(replace(item, protected=False) for item in spec.slices))

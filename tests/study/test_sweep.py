@@ -21,8 +21,9 @@ def rows_of(path):
 
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):
+    """On one thread, as the workers are: more may break a tie between designs another way."""
     output = tmp_path_factory.mktemp("serial") / "rows.csv"
-    nsdplang.sweep(METRO, {"growth": GROWTHS.partition("=")[2].split(",")}, output=output)
+    nsdplang.sweep(METRO, {"growth": GROWTHS.partition("=")[2].split(",")}, output=output, threads=1)
     return rows_of(output)
 
 
@@ -64,7 +65,7 @@ def test_a_stopped_sweep_resumes_with_only_what_is_missing(nsdp, tmp_path, seria
     finished = len(rows_of(output))
     with output.open("a") as stream:
         stream.write(f"{METRO},0.9")  # a line cut short
-    assert nsdp("sweep", METRO, "--vary", GROWTHS, "-o", output)[0] == 0
+    assert nsdp("sweep", METRO, "--vary", GROWTHS, "-o", output, "--threads", 1)[0] == 0
     assert (rows_of(output), len(solved)) == (serial, len(serial) - finished)
     assert list(tmp_path.iterdir()) == [output]
 
