@@ -19,8 +19,9 @@ def hover(project: Project, file: str, line: int, column: int) -> tuple[str, Spa
     span = Span(file, line, word.start + 1, len(word.text), lines[line - 1])
     names = names_of(project, project.roots(file)[0])
     part = names.heard.checked.parts.get(file)
-    statement = statement_at(nested(part.statements if part else ()), line, span.column)
-    first = outer.span.line if (outer := statement_at(part.statements if part else (), line, 1)) else 1
+    outer = statement_at(part.statements if part else (), line, span.column)
+    statement = statement_at(nested([outer] if outer else []), line, span.column)
+    first = outer.span.line if outer else 1
     if any(own.kind == "KEYWORD" and own.start == word.start for own in [*roles(lines[first - 1 : line])][-1]):
         keyword = statement.keyword.split()[0] if statement and statement.span.line == line else word.text
         if keyword in meanings.STATEMENTS and word.text != "matching":
@@ -34,7 +35,7 @@ def hover(project: Project, file: str, line: int, column: int) -> tuple[str, Spa
         span = mentions[0].span
     elif statement and statement.keyword in ("minimize", "limit", "sharing"):
         paragraphs.append((meanings.TERMS | meanings.POLICIES).get(word.text, ""))
-    for own in nested(part.statements if part else ()):
+    for own in nested([outer] if outer else []):
         paragraphs += _values_at(names, own, line, span.column, bool(mentions))
     return ("\n\n".join(filter(None, paragraphs)), span) if any(paragraphs) else None
 

@@ -1,12 +1,12 @@
 """Where each name of a spec is declared and used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from nsdplang.editor.listening import STAND_IN, listen
 from nsdplang.editor.project import Project, identity
-from nsdplang.editor.tree import holds, names_in, nested, written
+from nsdplang.editor.tree import holds, names_in, nested, statement_at, written
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language.syntax import Attribute, Name, Statement
 from nsdplang.language.tokens import normalised, unquoted
@@ -47,7 +47,9 @@ class Names:
 
     def at(self, file: str, line: int, column: int) -> list[Mention]:
         """Several for a range or a pattern. A param within a range counts for more than the range."""
-        found = [own for own in self._mentions if holds(own.span, line, column) and identity(own.span.file) == file]
+        part = self.heard.checked.parts.get(file)
+        around = [own] if part and (own := statement_at(part.statements, line, column)) else []
+        found = self._mentions_in(around, lambda span: holds(span, line, column) and identity(span.file) == file)
         shortest = min((own.span.length for own in found), default=0)
         return list({own.symbol: own for own in found if own.span.length == shortest}.values())
 
@@ -67,7 +69,7 @@ class Names:
 
     @cached_property
     def declarations(self) -> dict[Symbol, Span]:
-        return {own.symbol: own.span for own in reversed(self._mentions) if own.declares}
+        return {own.symbol: own.span for own in reversed(self._declaring)}
 
     @cached_property
     def parts(self) -> dict[Symbol, Any]:
@@ -76,16 +78,24 @@ class Names:
         return {Symbol(kind, name): part for kind, parts in kinds.items() for name, part in parts.items()}
 
     @cached_property
-    def _mentions(self) -> list[Mention]:
+    def _declaring(self) -> list[Mention]:
         found = [Mention(symbol, part.span, True) for symbol, part in self.parts.items() if part.span]
         found += (Mention(Symbol(*key), span, True) for key, span in self.heard.stated_at.items() if span)
-        found += self._declared()
-        found += (Mention(Symbol(what, name.text), name.span) for what, names in self.heard.lists for name in names)
-        found += (Mention(Symbol("param", name), span) for span, name in self.heard.params.items())
-        declared = {own.symbol for own in found if own.declares} | {Symbol("resource", "cpu")}
+        return [own for own in (*found, *self._declared()) if not own.symbol.name.startswith(STAND_IN)]
+
+    @cached_property
+    def _mentions(self) -> list[Mention]:
+        return self._mentions_in(self.statements, lambda _: True)
+
+    def _mentions_in(self, statements: Sequence[Statement], is_wanted: Callable[[Span], bool]) -> list[Mention]:
+        heard, declared = self.heard, {*self.declarations, Symbol("resource", "cpu")}
+        used = ((what, name) for what, names in heard.lists for name in names if is_wanted(name.span))
+        found = [own for own in self._declaring if is_wanted(own.span)]
+        found += (Mention(Symbol(what, name.text), name.span) for what, name in used if name.text[:1] != STAND_IN)
+        found += (Mention(Symbol("param", name), span) for span, name in heard.params.items() if is_wanted(span))
         taken = {own.span for own in found if own.span.length == len(own.symbol.name) or own.is_spelt_out}
-        found += (own for own in self._unheard(declared) if own.symbol in declared and own.span not in taken)
-        return [own for own in found if not own.symbol.name.startswith(STAND_IN)]
+        unheard = (own for own in _unheard(statements, declared) if is_wanted(own.span))
+        return found + [own for own in unheard if own.symbol in declared and own.span not in taken]
 
     def _declared(self) -> Iterator[Mention]:
         expanded = {references[0].span: names for references, names in self.heard.declared if references}
@@ -98,24 +108,6 @@ class Names:
                 start = next(iter(getattr(attribute.value, "references", ())), attribute.value).span
                 yield from (Mention(Symbol("risk", own.text), own.span, True) for own in expanded.get(start, ()))
 
-    def _unheard(self, declared: set[Symbol]) -> Iterator[Mention]:
-        """Names that may be what they seem: the checker expands sets unseen, and skips what it has no need of."""
-        for statement in nested(self.statements):
-            if statement.keyword in ("slice", "template") and len(statement.lists) > 1:
-                yield Mention(Symbol("template", statement.name(1).text), statement.name(1).span)
-                lists = statement.lists[:1]
-            else:
-                lists = () if statement.keyword in ("import", "include", "replan") else statement.lists
-            for name in (own for references in lists for own in references if isinstance(own, Name)):
-                kinds = ["set"]
-                if statement.keyword == "set" and Symbol("set", name.text) not in declared:
-                    kinds = [kind for kind in ("node", "function", "slice") if Symbol(kind, name.text) in declared]
-                yield from (Mention(Symbol(kind, name.text), name.span) for kind in kinds)
-            for name in names_in(statement.value):
-                yield Mention(Symbol("param", name.text), name.span)
-            for attribute in statement.attributes:
-                yield from _in_attribute(statement, attribute, declared)
-
     def _rows(self, symbol: Symbol) -> Iterator[Mention]:
         """The imported links and demands that name a node or a slice."""
         spans = [
@@ -126,6 +118,25 @@ class Names:
                 if symbol in (("slice", item.name), ("node", demand.origin), ("node", demand.target)):
                     spans += [demand.span] if demand.span and _may_hold(demand.span, symbol.name) else []
         return (Mention(symbol, span) for span in spans if span and identity(span.file) not in self.heard.checked.parts)
+
+
+def _unheard(statements: Sequence[Statement], declared: set[Symbol]) -> Iterator[Mention]:
+    """Names that may be what they seem: the checker expands sets unseen, and skips what it has no need of."""
+    for statement in nested(statements):
+        if statement.keyword in ("slice", "template") and len(statement.lists) > 1:
+            yield Mention(Symbol("template", statement.name(1).text), statement.name(1).span)
+            lists = statement.lists[:1]
+        else:
+            lists = () if statement.keyword in ("import", "include", "replan") else statement.lists
+        for name in (own for references in lists for own in references if isinstance(own, Name)):
+            kinds = ["set"]
+            if statement.keyword == "set" and Symbol("set", name.text) not in declared:
+                kinds = [kind for kind in ("node", "function", "slice") if Symbol(kind, name.text) in declared]
+            yield from (Mention(Symbol(kind, name.text), name.span) for kind in kinds)
+        for name in names_in(statement.value):
+            yield Mention(Symbol("param", name.text), name.span)
+        for attribute in statement.attributes:
+            yield from _in_attribute(statement, attribute, declared)
 
 
 def _may_hold(row: Span, name: str) -> bool:

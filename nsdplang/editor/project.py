@@ -21,7 +21,7 @@ _NOT_SEARCHED = ("node_modules", "__pycache__", "site-packages")
 @lru_cache(maxsize=1000)
 def identity(file: str) -> str:
     """The same for all paths to one file. A text with no file keeps its name."""
-    return os.path.normcase(os.path.realpath(file)) if os.path.isabs(file) and "\0" not in file else file
+    return os.path.realpath(file) if os.path.isabs(file) and "\0" not in file else file
 
 
 def stamp(file: str) -> tuple[int, int] | None:
