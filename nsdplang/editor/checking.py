@@ -56,12 +56,16 @@ def check(
     root: str,
     scope: Callable[[Sequence[Statement], Values, Findings], Scope] = PatientScope,
     values: Callable[..., Values] = Values,
+    in_part: bool = False,
 ) -> Checked:
+    """The checker stops at a file that it cannot read. `in_part` leaves out imports and goes on without it."""
     checked, findings = Checked(), Findings()
     sources = _EditedSources(findings, project, checked, allow_files=os.path.isabs(root))
     try:
         statements = list(sources.statements(project.text(root), root))
-        if not findings.errors:  # without an included file, most names would be unknown
+        if in_part:
+            statements = [own for own in statements if own.keyword != "import"]
+        if in_part or not findings.errors:
             evaluator, _ = check_params(statements, {}, findings, values)
             checked.spec = assemble(scope(statements, evaluator, findings), sources)
         checked.diagnostics = findings.sorted()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from nsdplang.editor import meanings
 from nsdplang.editor.describing import summary, worked_out
-from nsdplang.editor.listening import FILLER, STAND_IN, Heard, listen
+from nsdplang.editor.listening import FILLER, Heard, listen
 from nsdplang.editor.probe import Probe, probe
 from nsdplang.editor.project import Project
 from nsdplang.editor.words import keywords_after
@@ -57,14 +57,14 @@ def _heard(at: Probe, heard: Heard) -> Iterator[Choice]:
         text = ".".join(map(written_name, key.removeprefix(at.key_start).split(".")))
         yield Choice(text, "attribute", meanings.attribute_meaning(key) or "")
     for what, parts in offer.names.items():
-        for name in (name for name in parts if not name.startswith(STAND_IN)):
+        for name in parts:
             yield Choice(written_name(name), what, summary(parts[name]) or meanings.TERMS.get(name, ""))
     if offer.takes_sets or at.keyword == "set":
         yield from (Choice(written_name(own.name().text), "set") for own in statements if own.keyword == "set")
     if at.keyword == "set" and (spec := heard.checked.spec):  # the checker looks into a set only where it is used
         kinds: dict[str, Mapping[str, object]] = {"node": spec.node, "function": spec.function, "slice": spec.slice}
         for what, named in kinds.items():
-            yield from (Choice(written_name(own), what, summary(named[own])) for own in named if own[0] != STAND_IN)
+            yield from (Choice(written_name(own), what, summary(named[own])) for own in named)
     yield from (Choice(word, "word", meanings.POLICIES.get(word, "")) for word in offer.words)
     if at.key == "risks" and heard.checked.spec:
         yield from (Choice(written_name(risk), "risk") for arc in heard.checked.spec.arcs for risk in arc.risks)
@@ -88,9 +88,7 @@ def _for_import(key: str, heard: Heard) -> Iterator[Choice]:
         units = {"rate": _UNITS[RATE], "time": _UNITS[TIME], "length": ["km", "m"]}
         yield from (Choice(unit, "unit") for unit in units.get(DIMENSIONS.get(key.removeprefix("unit."), ""), ()))
     elif key == "slice" and heard.checked.spec:
-        yield from (
-            Choice(written_name(own.name), "slice") for own in heard.checked.spec.slices if own.name[0] != STAND_IN
-        )
+        yield from (Choice(written_name(own.name), "slice") for own in heard.checked.spec.slices)
     elif key == "target" and heard.checked.spec:
         yield from (Choice(written_name(own.name), "node") for own in heard.checked.spec.nodes if own.kind == "app")
 

@@ -1,7 +1,7 @@
 """Learning from a run of the checker which names it looked up where, and what it would have taken at a cursor."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -19,7 +19,7 @@ from nsdplang.spec import Module
 
 FILLER = "ꙮ"  # stands for what the statement at the cursor still lacks
 CURSOR = FILLER * 2  # a name that stands where completion is wanted
-STAND_IN = "\0"  # starts the name of a slice that is made only to have its template checked
+_STAND_IN = "\0"  # starts the name of a slice that is made only to have its template checked
 
 
 @dataclass
@@ -47,8 +47,17 @@ class Heard:
 
 def listen(project: Project, root: str) -> Heard:
     heard = Heard()
-    heard.checked = check(project, root, partial(_Scope, heard), partial(_Values, heard))
+    run = partial(check, project, root, partial(_Scope, heard), partial(_Values, heard))
+    heard.checked = run()
+    if heard.checked.spec is None:
+        heard.checked = replace(run(in_part=True), named_at=heard.checked.named_at)
+    if spec := heard.checked.spec:
+        heard.checked.spec = replace(spec, slices=tuple(own for own in spec.slices if _is_real(own.name)))
     return heard
+
+
+def _is_real(name: str) -> bool:
+    return not name.startswith(_STAND_IN)
 
 
 def _sort_of(part: object) -> str:
@@ -90,7 +99,7 @@ class _Scope(PatientScope):
         based_on = {own.name(1).text for own in statements if own.keyword == "slice" and len(own.lists) > 1}
         templates = [name for own in statements if own.keyword == "template" for name in own.lists[0]]
         stand_ins = [
-            Statement("slice", name.span, ((Name(STAND_IN + name.text, name.span),), (name,)), (), None, (), ())
+            Statement("slice", name.span, ((Name(_STAND_IN + name.text, name.span),), (name,)), (), None, (), ())
             for name in templates
             if isinstance(name, Name) and name.text not in based_on
         ]
@@ -108,7 +117,7 @@ class _Scope(PatientScope):
     def resolved(self, references: Sequence[Reference], known: Collection[str], what: str) -> list[Name]:
         self._cursor, cursor = None, self._cursor
         names = super().resolved(references, known, what)
-        self._heard.lists.append((what, names))
+        self._heard.lists.append((what, [name for name in names if _is_real(name.text)]))
         if what == "node" and isinstance(known, Mapping):
             self._heard.stated_at |= {(what, name.text): known[name.text].span for name in names}
         if references and isinstance(last := references[-1], Name) and last.text == FILLER:
@@ -126,7 +135,7 @@ class _Scope(PatientScope):
         if name == CURSOR:
             self._cursor = span
             parts = choices if isinstance(choices, Mapping) else dict.fromkeys(choices)
-            self._heard.offer.names.setdefault(what, dict(parts))
+            self._heard.offer.names.setdefault(what, {own: parts[own] for own in parts if _is_real(own)})
 
     def block(self, statement: Statement, numbers: Mapping[str, Dimension], others: Sequence[str] = ()) -> Block:
         stated = [attribute.key for attribute in statement.attributes]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from nsdplang.editor.listening import STAND_IN, listen
+from nsdplang.editor.listening import listen
 from nsdplang.editor.project import Project, identity
 from nsdplang.editor.tree import holds, names_in, nested, statement_at, written
 from nsdplang.errors.diagnostics import Span
@@ -81,7 +81,7 @@ class Names:
     def _declaring(self) -> list[Mention]:
         found = [Mention(symbol, part.span, True) for symbol, part in self.parts.items() if part.span]
         found += (Mention(Symbol(*key), span, True) for key, span in self.heard.stated_at.items() if span)
-        return [own for own in (*found, *self._declared()) if not own.symbol.name.startswith(STAND_IN)]
+        return [*found, *self._declared()]
 
     @cached_property
     def _mentions(self) -> list[Mention]:
@@ -91,7 +91,7 @@ class Names:
         heard, declared = self.heard, {*self.declarations, Symbol("resource", "cpu")}
         used = ((what, name) for what, names in heard.lists for name in names if is_wanted(name.span))
         found = [own for own in self._declaring if is_wanted(own.span)]
-        found += (Mention(Symbol(what, name.text), name.span) for what, name in used if name.text[:1] != STAND_IN)
+        found += (Mention(Symbol(what, name.text), name.span) for what, name in used)
         found += (Mention(Symbol("param", name), span) for span, name in heard.params.items() if is_wanted(span))
         taken = {own.span for own in found if own.span.length == len(own.symbol.name) or own.is_spelt_out}
         unheard = (own for own in _unheard(statements, declared) if is_wanted(own.span))

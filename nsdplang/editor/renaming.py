@@ -30,9 +30,10 @@ def renameable(project: Project, file: str, line: int, column: int) -> tuple[Men
         raise NsdpError("cpu is built in")
     parts: dict[str, Parsed] = {}
     for root in sharing(project, file, symbol):
-        parts |= diagnosed(project, root)[0].parts
-    if broken := next((error for part in parts.values() for error in part.errors), None):
-        raise NsdpError(f"first mend {_place(broken.span)}, which may hold this name")
+        checked = diagnosed(project, root)[0]
+        if broken := checked.syntax_errors if checked.spec else checked.errors:
+            raise NsdpError(f"first mend {_place(broken[0].span)}, which may hide this name")
+        parts |= checked.parts
     mentions = everywhere(project, file, symbol)
     for mention in mentions:
         if mention.span.file in BUILT_IN:

@@ -43,6 +43,10 @@ def test_hover(marked, said):
     assert said in hover(*at(marked))[0]
 
 
+def test_a_template_that_no_slice_takes_is_no_slice():
+    assert "in the slices: video\n" in hover(*at("avoid p|hy", TEXT + "template idle"))[0]
+
+
 def test_a_name_that_looks_like_a_keyword_is_a_name():
     assert "core node" in hover(*at("core li|nk", "core link { cpu = 1 }"))[0]
     assert hover(*at("# Every sta|tement")) is None
@@ -144,6 +148,15 @@ def test_renaming_leaves_a_namesake_alone():
 def test_a_renaming_that_would_change_the_problem_is_refused(marked, new, reason):
     with pytest.raises(NsdpError, match=reason):
         rename(*at(marked), new)
+
+
+@pytest.mark.parametrize("file", ["links.csv", "functions.nsdp"])
+def test_with_a_file_missing_the_other_names_are_known_but_not_renamed(file):
+    asked = at("to e|dge", TEXT.replace(file, "missing"))
+    assert "core node" in hover(*asked)[0]
+    assert "cloud" in [choice.text for choice in complete(*asked)[0]]
+    with pytest.raises(NsdpError, match=f"first mend plan.nsdp:{line_of(file)}"):
+        rename(*asked, "metro")
 
 
 def test_the_outline_nests_a_slices_lines_and_outlasts_an_error():
