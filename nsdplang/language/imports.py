@@ -60,7 +60,7 @@ def read_imports(scope: Scope, sources: Sources, attributes: Attributes) -> Mapp
     return {id(statement): imports[id(statement)] for statement in statements}
 
 
-def _read(path: str, what: "What | None", options: "Options") -> "Imported":
+def _read(path: str, what: "What | None", options: "Options", data: bytes | None = None) -> "Imported":
     from nsdplang.importers.reading import read_file
 
-    return read_file(read_bytes(path), path, what, options)
+    return read_file(read_bytes(path) if data is None else data, path, what, options)

@@ -10,9 +10,11 @@ from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
 
 
 def written_name(name: str) -> str:
-    if re.fullmatch(r"[^\W\d]\w*", name):
-        return name
-    escaped = name.replace("\\", "\\\\").replace('"', '\\"')
+    return name if re.fullmatch(r"[^\W\d]\w*", name) else written_text(name)
+
+
+def written_text(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + "".join(char if char.isprintable() else f"\\u{{{ord(char):x}}}" for char in escaped) + '"'
 
 

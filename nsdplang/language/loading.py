@@ -1,7 +1,7 @@
 """From text to a checked spec, with every error of one run."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from nsdplang.errors import SpecError
@@ -38,9 +38,13 @@ def load(path: StrPath, params: Mapping[str, object] | None = None) -> Spec:
 
 def loads(text: str, params: Mapping[str, object] | None = None, *, allow_files: bool = True) -> Spec:
     """Check a spec's text. Files that it names are relative to the working folder, unless forbidden."""
+    return loads_from(text, lambda findings: Sources(findings, allow_files), params)
+
+
+def loads_from(text: str, sources: Callable[[Findings], Sources], params: Mapping[str, object] | None = None) -> Spec:
     findings = Findings()
     text = decode(text.encode("utf-8", "replace"), "<text>", "utf-8")[0]
-    return _check(text, "<text>", params or {}, Sources(findings, allow_files), findings)
+    return _check(text, "<text>", params or {}, sources(findings), findings)
 
 
 @collector_paused()
