@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from bisect import bisect_right
 from functools import cached_property
@@ -24,6 +25,8 @@ _MARKS = {
 }
 _WIDE = {"x000": "UTF-32-LE", "000x": "UTF-32-BE", "x0x0": "UTF-16-LE", "0x0x": "UTF-16-BE"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
+# Western text has its accents among plain letters. Other scripts come out as runs of them, or mixed with symbols.
+_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0\xab\xbb\u2013-\u2026]{2,}")
 _PACKED = {
     b"\x1f\x8b": "a gzip file; unpack it first",
     b"PK\x03\x04": "a zip archive or a workbook",
@@ -98,14 +101,23 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, li
             text = data.decode("utf-8")
         except UnicodeDecodeError as error:
             text = _decode_as(data, file, "UTF-8" if _is_mostly_utf8(data) else "Windows-1252")
-            message = f"{file} is not UTF-8, and was read as Windows-1252"
-            span = Source(file, _tidy(text)).span(len(_tidy(text[: error.start] + " ")) - 1)
-            notes.append(Diagnostic("note", "N504", message, span, "if names look wrong, save it as UTF-8"))
+            notes.append(_assumed(Source(file, _tidy(text)), len(_tidy(text[: error.start] + " ")) - 1))
     text = _tidy(text)
     if "\0" in text:
         span = Source(file, text).span(text.index("\0"))
         raise _not_text(f"{file} is not text: it holds a zero byte", Span(file, span.line, span.column))
     return text, notes
+
+
+def _assumed(source: Source, offset: int) -> Diagnostic:
+    message = f"{source.file} is not UTF-8, and was read as Windows-1252"
+    runs = _NOT_WESTERN.finditer(source.text)
+    if odd := next((run for run in runs if len(run[0]) > 2 or not run[0].isalpha()), None):
+        hint = 'save it as UTF-8, or add to the import: encoding = "cp1252" (or its true one, such as cp1251 or gbk)'
+        return Diagnostic(
+            "warning", "W508", f"{message}, which garbles it", source.span(odd.start(), len(odd[0])), hint
+        )
+    return Diagnostic("note", "N504", message, source.span(offset), "if names look wrong, save it as UTF-8")
 
 
 def _marked_encoding(data: bytes) -> str | None:

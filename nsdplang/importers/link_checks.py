@@ -7,6 +7,7 @@ from dataclasses import replace
 from nsdplang.errors.diagnostics import Diagnostic
 from nsdplang.importers.findings import Findings, counted, quoted
 from nsdplang.importers.measures import great_circle_km
+from nsdplang.importers.names import narrowed
 from nsdplang.importers.options import Options, to_add
 from nsdplang.importers.records import Imported, LinkRecord, Point
 
@@ -33,21 +34,42 @@ def settle_directions(links: Sequence[LinkRecord], options: Options, findings: F
         findings.remark("W561", message, twins[0].span, to_add("directed = true", "directed = false"))
 
 
+def unify_risks(links: Sequence[LinkRecord], findings: Findings) -> None:
+    """`Duct 7` and `duct7` are one duct. Taken for two, they would let a path and its backup share it."""
+    spellings: dict[str, str] = {}
+    is_noted = False
+    for link in links:
+        if link.others and (risks := link.others.get("risks")):
+            usual = [
+                spellings.setdefault(narrowed(risk).casefold().replace(" ", "").rstrip("."), risk) for risk in risks
+            ]
+            link.others["risks"] = tuple(dict.fromkeys(usual))
+            for own, first in zip(risks, usual, strict=True):
+                if own != first and not is_noted:
+                    findings.remark("N574", f"the risk {quoted(own)} is read as {quoted(first)}", link.span)
+                    is_noted = True
+
+
 def check_lengths(
     links: Sequence[LinkRecord], places: Mapping[str, Point | None], options: Options, findings: Findings
 ) -> None:
     """No fibre is much shorter than the straight line, or many times as long."""
-    wrong = []
+    measured = []
     for link in links if "length" not in options.unit else ():
         if link.km is not None and (one := places.get(link.source)) and (other := places.get(link.target)):
-            km, straight = float(link.km), great_circle_km(one, other)
-            if not 0.8 * straight - 5 <= km <= 10 * straight + 200:
-                wrong.append((link, km, straight))
+            measured.append((link, float(link.km), great_circle_km(one, other)))
+    wrong = [
+        (link, km, straight) for link, km, straight in measured if not 0.8 * straight - 5 <= km <= 10 * straight + 200
+    ]
+    # Short links fit within that slack, which is for sites placed at their town's centre. A wrong unit shows in all.
+    apart = [(link, km, straight) for link, km, straight in measured if km and straight > 0.01]
+    if not wrong and all(km > 500 * straight or km < straight / 50 for _, km, straight in apart):
+        wrong = apart
     if wrong:
         link, km, straight = wrong[0]
         message = (
             f"the coordinates contradict the length of {counted(len(wrong), 'link')}: "
-            f"{_ends(link)} is read as {km:,.6g} km, and its ends are {straight:,.0f} km apart"
+            f"{_ends(link)} is read as {km:,.6g} km, and its ends are {straight:,.1f} km apart"
         )
         findings.remark("W564", message, link.span, to_add("unit.length = km (or its true unit)"))
 

@@ -9,6 +9,7 @@ from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
 from nsdplang.importers.measures import DIMENSIONS, EXAMPLE_UNITS, split_quantity, unit_in, unit_size
 from nsdplang.importers.names import folded, words_of
+from nsdplang.importers.numbers import exact
 from nsdplang.importers.options import Options, choosing, ignoring, keeping, to_add
 from nsdplang.importers.records import What
 
@@ -38,6 +39,8 @@ _SIGNS: Mapping[What, Mapping[str, str]] = {
 _TEXTUAL = ("risks", "directed", "safe")
 _STATUS = re.compile(r"status|active|enabled|inservice|scenario|phase")
 _NOT_IN_SERVICE = re.compile(r"planned|proposed|future|decommissioned|retired|inactive|disabled|outofservice|offline")
+_COUNT = re.compile(r"count|qty|quantity|lambdas|wavelengths|circuits|channels|members")
+_TIME = re.compile(r"year|quarter|month|week|day|date|hour|time|timestamp|period|horizon")
 _OF_A_SLICE = re.compile(r"laten\w+|delay|ues|users|subscribers")
 
 
@@ -81,6 +84,10 @@ class Leftovers(NamedTuple):
             if field in DIMENSIONS and not _has_unit(item, field) and field not in self.options.unit:
                 setting += f", unit.{field} = {EXAMPLE_UNITS[DIMENSIONS[field]]} (or its true unit)"
             return field, f"which may hold the {field}", to_add(setting, ignoring(name))
+        if "bare" in self.read and all(exact(value) is not None for value in item.values) and not names_a_time(name):
+            return "rate", "which is no slice's name", f"declare that slice, or {to_add(ignoring(name))}"
+        if self.what == "links" and _any(_COUNT.pattern, words) and _has_numbers(item) and item.values != ["1"]:
+            return None, "so each counts as one link", f"if the bandwidth is that of all, {to_add(ignoring(name))}"
         idle = [value for value in item.values if _NOT_IN_SERVICE.fullmatch(folded(value))]
         if idle or (len(item.values) > 1 and _any(_STATUS.pattern, words)):
             usual = next((value for value in item.values if value not in idle), item.values[0])
@@ -110,6 +117,10 @@ class Leftovers(NamedTuple):
                 return field
         close = get_close_matches(folded(re.split(r"[(\[]", item.name[:100])[0]), self.spellings, n=1, cutoff=0.8)
         return self.spellings[close[0]] if close else None
+
+
+def names_a_time(heading: str) -> bool:
+    return _any(_TIME.pattern, words_of(heading))
 
 
 def _any(pattern: str, words: Sequence[str]) -> bool:

@@ -40,6 +40,8 @@ FIXTURES = {
     "E505": ("nodes", "name,cpu\n" + ",1\n" * 150, 102),
     "E506": ("topology", '{"nodes":\n' + "[" * 200, 2),
     "E507": ("topology", LAUGHS, 1),
+    "W508": ("nodes", "name\n\u0422\u0432\u0435\u0440\u044c".encode("cp1251"), 2),
+    "N574": ("links", "from,to,risks\na,b,duct 7\nb,c,Duct7", 3),
     "E510": ("instance", "number_of_requests 3\n" + "".join(f"slice_request id {n}\n" for n in (1, 2, 3)), 1),
     "E511": ("instance", "number_of_requests 1\nslice_request 1", 2),
     "E512": ("instance", "number_of_requests two\nslice_request id 1", 1),
@@ -99,6 +101,7 @@ FIXTURES = {
         2,
     ),
     "N571": ("spec", GEPHI.format(Path(__file__).with_name("faults").joinpath("gephi-csv").as_posix()), 2),
+    "W573": ("buying", "NODES ( a b )\nLINKS ( L ( a b ) 0 0 0 0 ( 1 1 ) M ( b a ) 0 0 0 0 ( 1 1 ) )", 2),
     "N572": ("topology", PAIR.format('LinkLabel "34-155 Mbps"'), 2),
 }
 
@@ -115,6 +118,8 @@ def diagnostics(reader, path):
             return read_table(path, "nodes", Options(sheet="Sites")).diagnostics
         if reader == "spec":
             return nsdplang.load(path).warnings
+        if reader == "buying":
+            return read_topology(path, options=Options(buy=1)).diagnostics
         if reader == "chosen":
             return read_table(path, "nodes", Options(column={"name": "Site ID"})).diagnostics
         if reader == "in Mbps":

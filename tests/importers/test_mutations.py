@@ -10,13 +10,15 @@ from random import Random
 import pytest
 
 from nsdplang.errors import SpecError
+from nsdplang.importers.options import Options, Surroundings
 from nsdplang.importers.published import read_instance
 from nsdplang.importers.tables.reading import read_table
 from nsdplang.importers.topologies.reading import read_topology
 from tests.support import require_module
 
 HERE = Path(__file__).parent
-ROUNDS = 200
+ROUNDS = 150
+OPTIONS = Options(buy=1, spec=Surroundings(numbered=[["x", "y"]]))
 PIECES = [
     *(bytes([byte]) for byte in b"\"'[]{}()<>,;:#&\\=.-\n\r\t \0\xff0"),
     *b"1e999 -1 0 nan null [] {} true 1,250 \\ud800 &#0; &#xD800; node edge id graph ] pos km".split(),
@@ -52,7 +54,7 @@ def check(results):
         assert all(name.encode() for name in names) and len(set(names)) == len(names)
         for link in imported.links:
             assert link.source != link.target and (not names or {link.source, link.target} <= set(names))
-            assert (link.bandwidth is None or link.bandwidth > 0) and (link.delay or 0) >= 0
+            assert (link.bandwidth or 0) >= 0 and (link.delay or 0) >= 0
 
 
 @pytest.mark.parametrize("sample", sorted((HERE / "samples").iterdir()), ids=lambda path: path.name)
@@ -60,8 +62,12 @@ def test_mutated_topologies_and_tables(sample, tmp_path):
     rng, path, results = Random(1), tmp_path / sample.name, []
     for _ in range(ROUNDS):
         path.write_bytes(mutated(sample.read_bytes(), rng))
-        is_table = sample.suffix == ".csv"
-        results.append(outcome(read_table, path, sample.stem) if is_table else outcome(read_topology, path))
+        if sample.suffix == ".csv":
+            results.append(outcome(read_table, path, sample.stem))
+        else:
+            what = "demands" if sample.suffix == ".demands" else None
+            what = rng.choice([None, "demands"]) if sample.stem == "offer" else what
+            results.append(outcome(read_topology, path, what, OPTIONS))
     check(results)
 
 

@@ -1,7 +1,6 @@
 import csv
 import io
 import zipfile
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -14,11 +13,10 @@ from nsdplang.importers.options import Options, Surroundings
 from nsdplang.importers.records import DemandRecord, LinkRecord, NodeRecord
 from nsdplang.importers.tables import sheet, workbook
 from nsdplang.importers.tables.reading import read_table
-from tests.support import require_module
+from tests.importers.support import MS, book, errors
 
 SAMPLES = Path(__file__).parent / "samples"
 WITH_RAM = Surroundings(["cpu", "ram"])
-MS = Fraction(1, 1000)
 LINKS = (
     LinkRecord("Bern, West", "Zürich", None, 12_500_500_000, MS / 8),
     LinkRecord("Zürich", "cloud", None, 10**11, MS * 5 / 2),
@@ -41,26 +39,6 @@ def read(tmp_path_factory):
         return read_table(path, what, Options(**options, spec=WITH_RAM))
 
     return read
-
-
-def errors(read, *arguments, **options):
-    with pytest.raises(SpecError) as caught:
-        read(*arguments, **options)
-    return [found for found in caught.value.diagnostics if found.severity == "error"]
-
-
-def book(merge=None, **sheets):
-    made = require_module("openpyxl").Workbook()
-    made.remove(made.active)
-    for name, rows in sheets.items():
-        page = made.create_sheet(name)
-        for row in rows:
-            page.append(row)
-        if merge:
-            page.merge_cells(merge)
-    stream = io.BytesIO()
-    made.save(stream)
-    return stream.getvalue()
 
 
 def edited(data, old, new):

@@ -14,7 +14,19 @@ import nsdplang
 from tests.support import EXAMPLES, ROOT, require_module, require_program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = ["README", "tutorial", "language", "api", "embedding", "export", "sweep", "stress", "planning", "generate"]
+RUNNABLE = [
+    "README",
+    "tutorial",
+    "language",
+    "api",
+    "embedding",
+    "export",
+    "sweep",
+    "importing",
+    "stress",
+    "planning",
+    "generate",
+]
 
 
 def blocks(page):

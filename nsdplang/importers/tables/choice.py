@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from nsdplang.importers.findings import Findings
-from nsdplang.importers.measures import split_quantity
+from nsdplang.importers.findings import Findings, quoted
+from nsdplang.importers.measures import split_quantity, unit_in
 from nsdplang.importers.names import NOT_GIVEN, TRUTHS, bracketed, folded, is_called
 from nsdplang.importers.numbers import exact
-from nsdplang.importers.options import Options, choosing, to_add
+from nsdplang.importers.options import Options, choosing, ignoring, keeping, to_add
 from nsdplang.importers.tables.columns import (
     HEADER_COLUMNS,
     PLAIN_NUMBERS,
@@ -20,7 +20,7 @@ from nsdplang.importers.tables.columns import (
     option_key,
 )
 from nsdplang.importers.tables.sheet import Row, Sheet
-from nsdplang.importers.unread import SAMPLED, Leftovers, Unread
+from nsdplang.importers.unread import SAMPLED, Leftovers, Unread, names_a_time
 from nsdplang.spec import NodeKind
 
 KINDS: Mapping[str, NodeKind] = {"access": "access", "core": "core", "app": "app", "application": "app"}
@@ -95,6 +95,10 @@ def _report_unread(
     has_slices = header.shape == "wide" or "rate" in options.column
     if vocabulary.what == "demands" and (has_slices or not ("rate" in read or "slice" in read or options.slice)):
         read.add("wide")
+        if header.shape == "wide" and not all(
+            unit_in(header.row.cell(c.index), "rate") for c in columns.values() if c.owner
+        ):
+            read.add("bare")  # nothing but its name tells a slice's column from any other of numbers
     unread = []
     for index, heading in enumerate(header.row.cells):
         if heading and index not in used and not any(is_called(heading, name) for name in options.where):
@@ -108,4 +112,26 @@ def _report_unread(
             unread.append(Unread(heading, sheet.span(header.row, index), values))
     usual = {word: option_key(field) for word, (field, rank) in vocabulary.words.items() if not rank}
     absent = {word: key for word, key in usual.items() if key not in read}
+    if vocabulary.what == "links":
+        unread = _without_periods(unread, header, rows, columns, options, findings)
     Leftovers(vocabulary.what, "column", read, absent, options).report(unread, findings)
+
+
+def _without_periods(
+    unread: list[Unread],
+    header: Header,
+    rows: Sequence[Row],
+    columns: Mapping[str, Column],
+    options: Options,
+    findings: Findings,
+) -> list[Unread]:
+    """A link that is listed again for another year is hardly a second link."""
+    for item in (item for item in unread if names_a_time(item.name) and not options.ignores(item.name)):
+        index, periods = header.row.cells.index(item.name), dict[frozenset[str], str]()
+        for row in rows:
+            ends = frozenset(row.cell(columns[side].index) for side in ("source", "target"))
+            if (first := periods.setdefault(ends, row.cell(index))) != row.cell(index):
+                message = f"links are listed again with another {quoted(item.name)}, and all exist side by side"
+                findings.remark("W554", message, item.span, to_add(keeping(item.name, first), ignoring(item.name)))
+                return [other for other in unread if other is not item]
+    return unread

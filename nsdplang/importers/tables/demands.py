@@ -4,9 +4,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from nsdplang.importers.demand_checks import settled_demands
+from nsdplang.importers.findings import quoted
+from nsdplang.importers.names import words_of
+from nsdplang.importers.options import Options, choosing, to_add
 from nsdplang.importers.records import DemandRecord
 from nsdplang.importers.tables.cells import Cells
 from nsdplang.importers.tables.columns import Header, Vocabulary
+
+_FROM = ("from", "origin", "origins", "source", "sources", "src")
+_TO = ("to", "target", "targets", "destination", "destinations", "dest", "dst")
 
 
 def demand_records(cells: Cells, header: Header, vocabulary: Vocabulary) -> tuple[DemandRecord, ...]:
@@ -16,7 +22,9 @@ def demand_records(cells: Cells, header: Header, vocabulary: Vocabulary) -> tupl
         unread = ((index, heading) for index, heading in enumerate(header.row.cells) if heading and index not in used)
         return next(((heading, one.cell(at)) for at, heading in unread if one.cell(at) != other.cell(at)), None)
 
-    records = _by_row(cells, header, vocabulary) if header.shape == "list" else _by_cell(cells, header)
+    records = (
+        _by_row(cells, header, vocabulary) if header.shape == "list" else _by_cell(cells, header, vocabulary.options)
+    )
     return settled_demands(records, vocabulary.options, cells.findings, difference)
 
 
@@ -33,7 +41,8 @@ def _by_row(cells: Cells, header: Header, vocabulary: Vocabulary) -> Iterator[De
             yield DemandRecord(name, origin, target, rate, cells.span(row, "origin"), downlink)
 
 
-def _by_cell(cells: Cells, header: Header) -> Iterator[DemandRecord]:
+def _by_cell(cells: Cells, header: Header, options: Options) -> Iterator[DemandRecord]:
+    is_turned = header.shape == "matrix" and _rows_are_targets(cells, header, options)
     owners = dict.fromkeys(column.owner for column in cells.columns.values() if column.owner is not None)
     keys = [(owner, f"rate:{owner}", f"downlink:{owner}") for owner in owners]
     for row in cells.rows:
@@ -53,4 +62,21 @@ def _by_cell(cells: Cells, header: Header) -> Iterator[DemandRecord]:
             elif owner == origin and row.cell(cells.columns[up].index) in ("x", "X"):
                 continue
             elif rate := cells.amount(row, up):
-                yield DemandRecord(None, origin, owner, rate, span)
+                start, end = (owner, origin) if is_turned else (origin, owner)
+                yield DemandRecord(None, start, end, rate, span)
+
+
+def _rows_are_targets(cells: Cells, header: Header, options: Options) -> bool:
+    """They are origins, unless the corner reads like `to \\ from`, or the spec calls it the target."""
+    if "origin" in options.column or "target" in options.column:
+        return "origin" not in options.column
+    side = cells.columns["origin"].index
+    corner = header.row.cell(side)
+    sides = [word in _TO for word in words_of(corner) if word in (*_FROM, *_TO)]
+    if sides[:1] != [True]:
+        return False
+    is_turned = not all(sides)
+    message = f"the corner says {quoted(corner)}, and the rows are read as {'targets' if is_turned else 'origins'}"
+    hint = to_add(choosing("origin", corner), choosing("target", corner))
+    cells.findings.remark("W569", message, cells.sheet.span(header.row, side), hint)
+    return is_turned

@@ -9,7 +9,7 @@ from nsdplang.errors.diagnostics import Span
 from nsdplang.files.reading import Source, decode, read_bytes
 from nsdplang.files.writing import StrPath
 from nsdplang.importers.findings import Findings, counted, quoted
-from nsdplang.importers.link_checks import settle_directions
+from nsdplang.importers.link_checks import settle_directions, unify_risks
 from nsdplang.importers.measures import SECONDS_PER_KM
 from nsdplang.importers.names import NO_LIMIT, TRUTHS
 from nsdplang.importers.options import Options
@@ -46,6 +46,7 @@ def table_in(data: bytes, file: str, what: What, options: Options) -> Imported:
     demands = demand_records(cells, header, vocabulary) if what == "demands" else ()
     findings.raise_errors()
     settle_directions(links, options, findings)
+    unify_risks(links, findings)
     aliases = _aliases(cells, header) if nodes else {}
     return Imported(nodes, links, demands, tuple(findings.diagnostics), (), table.name, aliases, findings.doubts)
 

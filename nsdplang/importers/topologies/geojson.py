@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
@@ -28,7 +29,7 @@ _Line = tuple[list[Point], dict[str, str], Span]
 
 
 def read_geojson(document: Document, with_links: bool, options: Options, findings: Findings) -> Graph:
-    top, graph = document.top, Graph(pos="degrees")
+    top, graph = document.top, Graph(pos="map")
     if top.get("crs") and not _SPELT_IN_DEGREES.search(str(top["crs"])):
         raise findings.fatal("E525", "the coordinates are not longitudes and latitudes", document.span("crs"), _REMEDY)
     features = [(top, document.span("type"))] if top["type"] == "Feature" else document.objects("features", "GeoJSON")
@@ -87,7 +88,7 @@ def _listed(value: Any) -> list[Any]:
 def _add_links(
     graph: Graph, lines: list[_Line], points: dict[str, Point], options: Options, findings: Findings
 ) -> None:
-    roles, of_links = Roles("nodes", options, Findings()), Roles("links", options, Findings())
+    roles = Roles("nodes", options, Findings())
     named = {tidy(value.text): node.id for node in graph.nodes[::-1] for value in roles.of(node).get("name", ())}
     ids = {own: own for own in points} | named
     for name, place in options.spec.nodes.items():
@@ -106,11 +107,8 @@ def _add_links(
             name = tidy(attributes.pop(key)) if key else ""
             ends.append(ids.get(name, name) if name else sites.at(place, span, findings))
         if None not in ends:
-            if "length" not in of_links.of(GraphEdge(None, None, None, attributes, span)):
-                attributes[options.column.get("length", "length (km)")] = (
-                    f"{sum(great_circle_km(*step) for step in pairwise(path)):.3f} km"
-                )
-            graph.edges.append(GraphEdge(ends[0], ends[1], None, attributes, span))
+            metres = round(1000 * sum(great_circle_km(*step) for step in pairwise(path)))
+            graph.edges.append(GraphEdge(ends[0], ends[1], None, attributes, span, Fraction(metres, 1000)))
 
 
 class _Sites:

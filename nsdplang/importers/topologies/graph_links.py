@@ -24,6 +24,7 @@ _REMARKS: Mapping[str, tuple[str, str, str | None, str | None]] = {
     "label": ("N534", "took the speed of {links} from the label", None, None),
     "length": ("N534", "derived the delay of {links} from length, at 5 us/km", None, None),
     "bare length": ("N534", "derived the delay of {links} from length in km, at 5 us/km", None, None),
+    "line": ("N534", "derived the delay of {links} from the line on the map, at 5 us/km", None, None),
     "position": ("N534", "derived the delay of {links} from coordinates, at 5 us/km", None, None),
     "vague": ("N572", "the label of {links} states no single speed, such as {text}", None, "bandwidth"),
     "bare bandwidth": ("W537", "ignored {key} of {links}: it has no unit", "unit.bandwidth = Mbps", "bandwidth"),
@@ -78,7 +79,10 @@ class _Links:
         others = self._others(edge, given)
         bandwidth = None if "bandwidth" in others else self._bandwidth(edge, given, "modules" in others)
         delay, km = self._delay(edge, given)
-        if delay is None and source.position and target.position:
+        if delay is None and edge.km is not None:
+            self._note("line", edge)
+            delay = edge.km * SECONDS_PER_KM
+        elif delay is None and source.position and target.position:
             self._note("position", edge)
             delay = delay_between(source.position, target.position)
         return LinkRecord(source.name, target.name, edge.directed, bandwidth, delay, edge.span, others or None, km)

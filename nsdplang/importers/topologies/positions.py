@@ -28,7 +28,7 @@ def positions_of(
     if order == "none":
         return [None] * len(nodes)
     pairs = [(point, node) for node, given, point in nodes if point and "longitude" not in given]
-    if pairs and order is None:
+    if pairs and order is None and meaning != "map":
         points, span = [point for point, _ in pairs], pairs[0][1].span
         # A bare pair does not say what it is. Layout programs fill the unit square, or go off the globe.
         is_layout = len(points) > 1 and all(max(map(abs, point)) <= 1.000001 for point in points)

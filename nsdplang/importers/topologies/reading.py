@@ -9,7 +9,7 @@ from nsdplang.files.reading import Source, decode, read_bytes
 from nsdplang.files.writing import StrPath
 from nsdplang.importers.demand_checks import settled_demands
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
-from nsdplang.importers.link_checks import check_lengths, settle_directions
+from nsdplang.importers.link_checks import check_lengths, settle_directions, unify_risks
 from nsdplang.importers.names import is_called
 from nsdplang.importers.options import Options, choosing, in_quotes, to_add
 from nsdplang.importers.records import DemandRecord, Imported, LinkRecord, What
@@ -63,6 +63,12 @@ def topology_in(data: bytes, file: str, what: What | None, options: Options) -> 
         links = link_records(graph, nodes | graph.outside, points, roles["links"], options, findings)
         roles["links"].report_unread(graph.edges)
         _direct(links, options, findings)
+        unify_risks(links, findings)
+        if graph.modules and options.directed is None and all(link.directed for link in links):
+            message = "a link's two directions are listed apart, and buy together: a module serves both, at one price"
+            findings.remark(
+                "W573", message, links[0].span if links else start, f"if that will do, {to_add('directed = true')}"
+            )
         places = {node.name: node.position for node in (*graph.outside.values(), *nodes.values())}
         check_lengths(links, places, options, findings)
     elif what == "demands":
