@@ -63,7 +63,7 @@ def read_spec(args: argparse.Namespace) -> Spec:
     reading = partial(load, args.spec, params=dict(args.set))
     left = time_left(args) if "time_limit" in args else None
     spec = reading() if left is None else _within(max(left, _LEAST_READING), reading)
-    for warning in spec.warnings:
+    for warning in (own for own in spec.warnings if own.code != "N401"):  # `check` shows the counts of defaults
         print(warning, file=sys.stderr)
     return spec
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from nsdplang.errors.diagnostics import Diagnostic
+from nsdplang.importers.findings import counted
 from nsdplang.importers.link_checks import with_unlimited
 from nsdplang.importers.options import to_add
 from nsdplang.language.codes import Code
@@ -32,6 +34,7 @@ def reviewed(spec: Spec, scope: Scope, imports: Sequence[tuple[Import, Counter[s
         for module in found.records.modules:
             if (first := modules.setdefault(module.name, module)) != module:
                 scope.duplicate(f"the module '{module.name}'", module.span, first.span)
+    _warn_of_rereading(scope, [found for found, _ in imports])
     return replace(spec, modules=tuple(modules.values()), imports=tuple(_totals(found) for found, _ in imports))
 
 
@@ -51,6 +54,7 @@ def _warn_of_idle_values(scope: Scope, found: Import, defaulted: Counter[str]) -
             own = block.amounts.get(key, value.text if isinstance(value, Name) else None)
             if not defaulted[key] and any(stated != own for stated in _stated(found, noun, key)):
                 message = f"this {key} applies to nothing: every {noun} of {request.file} has its own"
+                message += ", or a length or coordinates" if key == "delay" else ""
                 hint = f"to override it, write: {_CHANGES[noun]} {{ {key} = ... }}" if noun in _CHANGES else None
                 hint = "to multiply the file's rates, use scale" if key in ("rate", "downlink") else hint
                 scope.report(Code.NO_EFFECT, message, span, None if key == "directed" else hint)
@@ -58,6 +62,22 @@ def _warn_of_idle_values(scope: Scope, found: Import, defaulted: Counter[str]) -
     if request.scale is not None and not any(rates):
         message = f"scale applies to nothing: {request.file} gives no rate"
         scope.report(Code.NO_EFFECT, message, found.statement.span, "multiply the rate where it is stated")
+
+
+def _warn_of_rereading(scope: Scope, imports: Sequence[Import]) -> None:
+    """Imports that share out one table, such as by target, may overlap."""
+    readers: dict[tuple[object, ...], Import] = {}
+    files = Counter(found.request.file for found in imports if found.records.demands)
+    for found in (own for own in imports if files[own.request.file] > 1 and own.request.options.repeats != "keep"):
+        options = found.request.options
+        cells = (
+            (d.span, d.slice or options.slice, d.target, d.rate, options.column.get("rate"))
+            for d in found.records.demands
+        )
+        if again := [first for cell in cells if (first := readers.setdefault(cell, found)) is not found]:
+            message = f"this reads {counted(len(again), 'demand')} again, after the import at {again[0].statement.span}"
+            hint = f"narrow one with ignore or where, or {to_add('repeats = keep')}"
+            scope.findings.extend([Diagnostic("warning", "W565", message, found.statement.span, hint)])
 
 
 def _stated(found: Import, noun: str, key: str) -> Iterator[object]:

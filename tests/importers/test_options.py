@@ -75,7 +75,8 @@ def test_directed_overrides_a_topology(load, stated, block, count):
 
 def test_tables_state_an_operators_attributes(load):
     spec = load(
-        MODULES + 'import nodes "n.csv"\nimport links "l.csv" { delay = 1 ms }\nminimize fixed_cost + transport',
+        MODULES
+        + 'import nodes "n.csv"\nimport links "l.csv" { delay = 1 ms }\nminimize fixed_cost + transport + investment',
         n_csv="name,Fixed cost,modules\na,8,server\nb,,",
         l_csv='from,to,bw (Gbps),Price per Gbps,Modules,SRLG,Safe\na,b,0,0.5,wave,"duct 7, bridge",no\na,b,1,,,,yes',
     )
@@ -84,7 +85,7 @@ def test_tables_state_an_operators_attributes(load):
         link a <-> b { bandwidth = 0 Gbps, delay = 1 ms, price_per_gbps = 0.5
           modules = [wave], risks = ["duct 7", bridge] }
         link a <-> b { bandwidth = 1 Gbps, delay = 1 ms, safe = true }
-        minimize fixed_cost + transport"""
+        minimize fixed_cost + transport + investment"""
     assert (spec, warned(spec)) == (load(MODULES + written), [])
 
 

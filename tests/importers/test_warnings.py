@@ -28,12 +28,21 @@ DOUBTS = {
     "two units": (LINKS.replace("%", "unit.bandwidth = Mbps, %"), "from,to,bw (Gbps)\na,c,1", "W568"),
     "demands by hour": (DEMANDS, "site,Hour,rate (Mbps)\na,08:00,1\na,20:00,2", "W565"),
     "a wide table by hour": (WIDE, "site,Hour,s\na,8,1\na,20,2", "W565"),
+    "a cell read twice": (
+        SLICE + 'import demands "t.csv" { target = c }\nimport demands "t.csv" { slice = s, target = c, % }',
+        "site,s (Mbps)\na,1",
+        "W565",
+    ),
     "an undeclared slice": (WIDE, "site,s,FWA\na,1,2", "W554"),
     "a downlink with no unit": (DEMANDS, "site,rate (Mbps),DL\na,1,20", "W554"),
     "a latency for each row": (DEMANDS, "site,rate (Mbps),Max latency (ms)\na,1,20", "W554"),
     "a turned matrix": (MATRIX, "to \\ from,a,b\na,0,1\nb,2,0", "W569"),
     "a corner for the targets": (MATRIX, "Destination,a,b\na,0,1\nb,2,0", "W569"),
-    "a price that counts": (LINKS + "\nminimize transport", "from,to,bw (Gbps),Lease cost\na,c,1,5", "W554"),
+    "a price that counts": (
+        LINKS + "\nlink b <-> c { delay = 1 ms, price_per_gbps = 1 }\nminimize transport",
+        "from,to,bw (Gbps),Lease cost\na,c,1,5",
+        "W554",
+    ),
     "ducts when protecting": (
         LINKS + "\nslice s { demand a -> c { rate = 1 Mbps } }\nprotect s",
         "from,to,bw (Gbps),Duct\na,c,1,d7",
@@ -172,6 +181,7 @@ def test_check_shows_each_files_totals(load, nsdp):
         "  p.xlsx, sheet Load: 3 demands, traffic 305 Mbps (s 300 Mbps, t 5 Mbps), "
         "downlink 50 Mbps, before a scale of 2",
     ]
+    assert ("N401" in nsdp("check", "s.nsdp")[2], "N401" in nsdp("stats", "s.nsdp")[2]) == (True, False)
     sites, links, traffic = json.loads(nsdp("check", "s.nsdp", "--json")[1])["imports"]
     assert (sites["file"], sites["sheet"], sites["sites"], sites["resources"]) == ("p.xlsx", "Sites", 2, {"cpu": 24})
     assert (links["links"], links["capacity"], links["links_without_capacity"]) == (2, 10 * GBPS, 1)
