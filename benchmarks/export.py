@@ -4,9 +4,12 @@ The peers are handed the finished model's coefficients, family by family, so the
 deriving it from a spec. Their figures are therefore a lower bound on what a script of one's own would take.
 """
 
+import argparse
+import os
 import sys
 import time
 import tracemalloc
+from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +24,7 @@ import pyomo.environ as pyo
 import xarray as xr
 
 import nsdplang
+from nsdplang.formulation.grouping import groupings
 
 
 def seconds(work, path, repeats=3):
@@ -35,6 +39,7 @@ def seconds(work, path, repeats=3):
 
 
 def ours(spec, path, anonymous=False):
+    groupings.cache_clear()  # a repeat must not profit from the run before it
     nsdplang.compile(spec).write(path, anonymous=anonymous)
 
 
@@ -92,6 +97,19 @@ def as_tables(model):
         )
 
 
+@contextmanager
+def silenced():
+    """linopy writes MPS through HiGHS, whose log would run through the results."""
+    sys.stdout.flush()
+    with open(os.dup(1)) as kept, open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept.fileno(), 1)
+
+
+@silenced()
 def with_linopy(model, tables, path):
     built, index = linopy.Model(), pd.RangeIndex(len(model.c), name="column")
     lower, upper, costs = (xr.DataArray(array, [index]) for array in (model.col_lower, model.col_upper, model.c))
@@ -104,9 +122,10 @@ def with_linopy(model, tables, path):
 
 
 def peers(model):
-    lists = as_lists(model)
+    lists, linopy_writer = as_lists(model), partial(with_linopy, model, list(as_tables(model)))
     return {
-        "linopy, LP": (partial(with_linopy, model, list(as_tables(model))), "lp"),
+        "linopy, LP": (linopy_writer, "lp"),
+        "linopy, MPS": (linopy_writer, "mps"),
         "Pyomo, LP": (partial(with_pyomo, lists), "lp"),
         "PuLP, MPS": (partial(with_pulp, lists), "mps"),
     }
@@ -120,14 +139,24 @@ def read(path):
     return highs
 
 
-def check_that_the_peers_build_the_same_model(folder):
+def check_that_all_build_the_same_model(folder):
     spec = nsdplang.generate(nodes=12, slices=3)
-    for name, (build, ending) in peers(nsdplang.compile(spec)).items():
-        build(folder / f"small.{ending}")
-        highs = read(folder / f"small.{ending}")
+    own = {f"nsdplang, {ending.upper()}": (partial(ours, spec), ending) for ending in ("lp", "mps")}
+    optimum = nsdplang.solve(spec).objective
+    for name, (build, ending) in (own | peers(nsdplang.compile(spec))).items():
+        path = folder / f"small.{ending}"
+        path.unlink(missing_ok=True)
+        build(path)
+        highs = read(path)
         highs.run()
-        if abs(highs.getObjectiveValue() - nsdplang.solve(spec).objective) > 1e-6:
-            sys.exit(f"{name} built another model")
+        if abs(highs.getObjectiveValue() - optimum) > 1e-6:
+            sys.exit(f"{name} built a model whose optimum is {highs.getObjectiveValue()}, not {optimum}")
+
+
+def check_nonzeros(name, path, model):
+    """The timed model is too large to solve, so its file is only read back."""
+    if (found := read(path).getNumNz()) != model.A.nnz:
+        sys.exit(f"{name} wrote {found:,} nonzeros, not {model.A.nnz:,}")
 
 
 def peak_bytes(work):
@@ -138,18 +167,20 @@ def peak_bytes(work):
     return peak
 
 
-def main(folder):
-    check_that_the_peers_build_the_same_model(folder)
-    small, spec = (nsdplang.generate(nodes=150, slices=16, demands=demands) for demands in (32, 320))
+def main(folder, most_demands):
+    check_that_all_build_the_same_model(folder)
+    small, spec = (nsdplang.generate(nodes=150, slices=16, demands=most_demands // part) for part in (10, 1))
     model = nsdplang.compile(spec)
     print(f"{model.A.shape[0]:,} rows, {model.A.shape[1]:,} columns, {model.A.nnz:,} nonzeros")
     own = {}
     for ending in ("mps", "lp"):
         short, full = (seconds(partial(ours, spec, anonymous=a), folder / f"own.{ending}") for a in (True, False))
         own[ending] = short, full
+        check_nonzeros("nsdplang", folder / f"own.{ending}", model)
         print(f"nsdplang, {ending.upper()}: {short:.2f} s with short names, {full:.2f} s with readable ones")
     for name, (build, ending) in peers(model).items():
         taken = seconds(build, folder / f"peer.{ending}", 3 if "linopy" in name else 1)
+        check_nonzeros(name, folder / f"peer.{ending}", model)
         print(f"{name}: {taken:.2f} s, {taken / own[ending][0]:.1f} and {taken / own[ending][1]:.1f} times those")
     highs, path = read(folder / "own.mps"), folder / "again.mps"
     theirs, writing = seconds(lambda path: highs.writeModel(str(path)), path), seconds(model.write, path)
@@ -160,5 +191,7 @@ def main(folder):
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--demands", type=int, default=320, help="of the generated spec; at least 160")
     with TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(Path(scratch), parser.parse_args().demands)
