@@ -77,18 +77,21 @@ class Builder:
     def costs(self, columns: ArrayLike, values: ArrayLike) -> None:
         """Add to the costs of columns, skipping absent ones."""
         column, value = np.broadcast_arrays(np.asarray(columns, np.int64), np.asarray(values, np.float64))
-        self._costs.append((column[column >= 0], value[column >= 0]))
+        present = column >= 0
+        self._costs.append((column[present], value[present]))
 
     def final_columns(self) -> Ints:
-        return _new_indices(self._column_blocks, _new_starts(self._column_blocks))
+        indices, moved = np.arange(self.column_count), _moved(self._column_blocks, _new_starts(self._column_blocks))
+        indices[: len(moved)] = moved
+        return indices
 
     def finish(self) -> SparseModel:
         column_starts, row_starts = _new_starts(self._column_blocks), _new_starts(self._row_blocks)
         lower, upper, cost, integer = _laid_out(self._column_blocks, column_starts, self._columns, 4)
         row_lower, row_upper = _laid_out(self._row_blocks, row_starts, self._rows, 2)
-        column_at, row_at = _new_indices(self._column_blocks, column_starts), _new_indices(self._row_blocks, row_starts)
+        column_at, row_at = _moved(self._column_blocks, column_starts), _moved(self._row_blocks, row_starts)
         for columns, values in self._costs:
-            np.add.at(cost, column_at[columns], values)
+            np.add.at(cost, _renumbered(columns.copy(), column_at), values)
         matrix = self._matrix(row_at, column_at)
         blocks = _gathered(self._column_blocks), _gathered(self._row_blocks)
         return SparseModel(cost, matrix, row_lower, row_upper, lower, upper, integer.astype(np.uint8), *blocks)
@@ -101,9 +104,8 @@ class Builder:
                 rows[start:end].reshape(shape)[...] = row
                 columns[start:end].reshape(shape)[...] = column
                 values[start:end].reshape(shape)[...] = value
-        _renumber(rows, row_at)
-        _renumber(columns, column_at)
-        matrix = coo_array((values, (rows, columns)), shape=(self.row_count, self.column_count)).tocsc()
+        indices = _renumbered(rows, row_at), _renumbered(columns, column_at)
+        matrix = coo_array((values, indices), shape=(self.row_count, self.column_count)).tocsc()
         matrix.eliminate_zeros()
         return matrix
 
@@ -140,19 +142,19 @@ def _new_starts(parts: Sequence[Block]) -> list[int]:
     return [starts[part.start] for part in parts]
 
 
-def _new_indices(parts: Sequence[Block], starts: Sequence[int]) -> Ints:
-    shifts = np.array([start - part.start for part, start in zip(parts, starts, strict=True)], np.int64)
-    indices = shifts.repeat([part.size for part in parts])
-    indices += np.arange(len(indices))
-    return indices
+def _moved(parts: Sequence[Block], starts: Sequence[int]) -> Ints:
+    """The new indices, up to the last that changes. The large blocks come after that, and keep their place."""
+    shifts = np.trim_zeros(np.array([start - part.start for part, start in zip(parts, starts, strict=True)], int), "b")
+    indices = shifts.repeat(np.array([part.size for part in parts[: len(shifts)]], int))
+    return indices + np.arange(len(indices))
 
 
-def _renumber(indices: NDArray[np.int32], new: Ints) -> None:
-    """The large blocks come last and keep their place, so most indices need no look-up."""
-    moved = np.flatnonzero(new != np.arange(len(new)))
+def _renumbered(indices: NDArray[Any], moved: Ints) -> NDArray[Any]:
+    """In place."""
     if len(moved):
-        own = np.flatnonzero(indices <= int(moved[-1]))
-        indices[own] = new[indices[own]]
+        own = np.flatnonzero(indices < len(moved))
+        indices[own] = moved[indices[own]]
+    return indices
 
 
 def _laid_out(parts: Sequence[Block], starts: Sequence[int], given: Sequence[list[Floats]], count: int) -> list[Floats]:

@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nsdplang.errors import NsdpError
-from nsdplang.sparse.model import Block, Label, SparseModel, Word
+from nsdplang.sparse.model import Block, Ints, Label, SparseModel, Word
 
 Texts = NDArray[np.bytes_]
 
@@ -83,18 +84,25 @@ def _spell(labels: Sequence[Label], words: dict[Word, str]) -> Texts:
 
 
 def _block_names(blocks: Sequence[Block], spelled: dict[int, Texts]) -> Texts:
-    parts = [np.empty(0, "S1")]
-    for block in blocks:
-        opening = (block.prefix + block.name).encode()
-        names = np.array([opening])
-        for index, axis in enumerate(block.axes):
-            pieces = np.strings.add(b"," if index else opening + b"(", spelled[id(axis.labels)])
-            pieces = np.strings.add(pieces, b")") if index == len(block.axes) - 1 else pieces
-            names = np.strings.add(names, pieces[axis.codes]) if index else pieces[axis.codes]
-        lengths = np.strings.str_len(names)
+    pieces = [_pieces(block, spelled) for block in blocks]
+    lengths = [reduce(np.add, (np.strings.str_len(texts).take(codes) for texts, codes in own)) for own in pieces]
+    longest = max((own.max() for own in lengths), default=1)
+    names = np.zeros(sum(block.size for block in blocks), f"S{min(_LONGEST, longest)}")
+    for block, own, length in zip(blocks, pieces, lengths, strict=True):
+        part = names[block.start : block.start + block.size]
+        part[:] = reduce(np.strings.add, (texts.take(codes) for texts, codes in own))
         # A cut name ends in its index and not in a bracket, so it equals no other.
-        if len(long := np.flatnonzero(lengths > _LONGEST)):
+        if len(long := np.flatnonzero(length > _LONGEST)):
             ending = np.strings.add(b"..", (long + block.start).astype("S10"))
-            names[long] = np.strings.add(names[long].astype(f"S{_LONGEST - 12}"), ending)
-        parts.append(names.astype(f"S{min(_LONGEST, lengths.max())}"))
-    return np.concatenate(parts)
+            part[long] = np.strings.add(part[long].astype(f"S{_LONGEST - 12}"), ending)
+    return names
+
+
+def _pieces(block: Block, spelled: dict[int, Texts]) -> list[tuple[Texts, Ints]]:
+    """What the block's names are joined from: for each axis, its texts with their punctuation, and its codes."""
+    opening = (block.prefix + block.name).encode()
+    if not block.axes:
+        return [(np.array([opening]), np.zeros(1, np.int64))]
+    texts = [np.strings.add(b"," if k else opening + b"(", spelled[id(own.labels)]) for k, own in enumerate(block.axes)]
+    texts[-1] = np.strings.add(texts[-1], b")")
+    return [(own, axis.codes) for own, axis in zip(texts, block.axes, strict=True)]
