@@ -74,6 +74,11 @@ class Pooling:
                 packing.append((int(sharers.nodes[at]), sharers.members[chosen[:, pool, at]].tolist()))
         return packing
 
+    def listed_groups(self) -> Iterator[tuple[int, Ints, Ints, list[int], Ints]]:
+        """A function, its members and nodes, their groups as masks, and the `share` columns by group and node."""
+        for sharers, best, columns in self._listed:
+            yield sharers.function, sharers.members, sharers.nodes, list(best.savings), columns
+
     def write(self, packing: Packing) -> Iterator[int]:
         """The columns that are 1 where members are packed like this."""
         nfs: dict[int, list[list[int]]] = {}

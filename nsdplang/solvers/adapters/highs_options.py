@@ -11,6 +11,7 @@ _LEAN = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 1,
+    "mip_detect_symmetry": False,
 }
 
 
@@ -22,6 +23,7 @@ def highs_options(request: Request) -> dict[str, Any]:
         "random_seed": request.seed,
         "mip_heuristic_run_feasibility_jump": False,  # costs more than a whole small solve
     }
+    options["presolve"] = "off" if request.careful or request.lean else "choose"
     if request.time_limit is not None:
         options["time_limit"] = float(request.time_limit)
     if request.cutoff is not None:

@@ -20,6 +20,7 @@ from nsdplang.search.bounding.relaxation.pairing import (
     pair_with_terminal,
     require_partners,
 )
+from nsdplang.search.bounding.relaxation.sharing import Together, take_sides, tighten_groups
 from nsdplang.search.paths.prices import Price
 from nsdplang.search.paths.whole_flows import fit_whole_flows
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
@@ -55,10 +56,12 @@ def relax(
     model, spec = Builder(), problem.spec
     placement = place(model, problem, allowed, whole=not detail.coarse)
     packing: Pooling | IndexedPacking
+    together: Together = {}
     if detail.numbered_nfs:
         packing = IndexedPacking(model, problem, placement, roaming=False)
     else:
         packing = Pooling(model, problem, placement, relaxed=True, coarse=detail.coarse)
+        together = tighten_groups(model, problem, packing)
     if spec.objective.active_nodes or spec.network_function_limit:
         active = add_active_nodes(model, problem, placement)
         if spec.network_function_limit:
@@ -68,6 +71,8 @@ def relax(
     model.costs(routing.columns, float(spec.objective.hops))
 
     pairings = _pair_all(model, problem, placement, prices, detail)
+    if together:
+        take_sides(model, problem, together | _on_one_node(problem, prices, pairings))
     if spec.objective.hops:
         _charge_hops(model, problem, prices, pairings, detail, routing.columns, problem.flows.bundle[routing.flow])
     _limit_total_delay(model, problem, detail, routing)
@@ -121,6 +126,18 @@ def _pair_all(
             pairing = pair_members(model, problem, ends, possible, lumped)
             pairings |= {index: pairing if forward[index] else pairing.reversed() for index in indices}
     return pairings
+
+
+def _on_one_node(problem: Problem, prices: list[Price], pairings: dict[int, Pairing]) -> Together:
+    together: Together = {}
+    for index, pairing in pairings.items():
+        bundle, price = problem.flows.bundles[index], prices[index]
+        ends = min(bundle.sender, bundle.receiver), max(bundle.sender, bundle.receiver)
+        if TERMINAL not in ends and ends not in together:
+            start, stop = price.senders[pairing.sender], price.receivers[pairing.receiver]
+            is_exact = (pairing.sender != ELSEWHERE) & (pairing.receiver != ELSEWHERE)
+            together[ends] = pairing.columns[is_exact & (start == stop) & (start != problem.distributed)]
+    return together
 
 
 def _charge_hops(
