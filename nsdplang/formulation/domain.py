@@ -97,11 +97,10 @@ def _drop_splits_that_overload_origins(problem: Problem, allowed: Bools) -> None
 
 
 def _keep_within_reach(problem: Problem, bundle: Bundle, allowed: Bools) -> None:
-    network = problem.network
-    origins = np.unique(problem.flows.origin[bundle.flows])
-    for member, partner, delays in (
-        (bundle.receiver, bundle.sender, network.delay_from),
-        (bundle.sender, bundle.receiver, network.delay_to),
+    network, origins = problem.network, problem.flows.origin[bundle.flows.start : bundle.flows.stop]
+    for member, partner, delays, forward in (
+        (bundle.receiver, bundle.sender, network.delay_from, True),
+        (bundle.sender, bundle.receiver, network.delay_to, False),
     ):
         central: Floats = delays(np.flatnonzero(allowed[partner, :-1]))
         reachable = within(central, bundle.max_delay)
@@ -109,6 +108,5 @@ def _keep_within_reach(problem: Problem, bundle: Bundle, allowed: Bools) -> None
         needs_partner_distributed = bundle.is_leg and member == bundle.receiver
         allowed[member, -1] &= both_distributed or (not needs_partner_distributed and reachable[origins].all())
         if allowed[partner, -1] and not (bundle.is_leg and member == bundle.sender):
-            farthest = np.max([delays(origin) for origin in origins[:, None]], axis=0)
-            reachable |= within(farthest, bundle.max_delay)
+            reachable |= within(network.farthest(origins, forward), bundle.max_delay)
         allowed[member, :-1] &= reachable

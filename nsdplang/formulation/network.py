@@ -45,6 +45,7 @@ class Network:
         self._forward = self.fastest_arcs(np.arange(len(self.tail)))
         self._backward = self._forward.T.tocsr()
         self._delays: dict[tuple[bool, bytes], Floats] = {}
+        self._farthest: dict[tuple[bool, bytes], Floats] = {}
 
     @cached_property
     def opposite(self) -> Ints:
@@ -72,6 +73,15 @@ class Network:
     def delay_to(self, nodes: Ints) -> Floats:
         """The least delay from each node to any of the nodes."""
         return self._least_delays(nodes, forward=False)
+
+    def farthest(self, nodes: Ints, forward: bool) -> Floats:
+        """The greatest of the least delays from (or else to) each of the nodes."""
+        key = forward, nodes.tobytes()
+        if key not in self._farthest:
+            self._farthest[key] = np.max(
+                [self._least_delays(own, forward) for own in np.unique(nodes)[:, None]], axis=0
+            )
+        return self._farthest[key]
 
     def dead_ends(self) -> Bools:
         """The nodes with one neighbour, which no simple path crosses."""

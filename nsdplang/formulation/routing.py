@@ -102,7 +102,8 @@ class Routing:
                 model.terms(rows[arc], columns, rate)
             return rows
 
-        placement.buying.enlarge_links(add_rows("bandwidth", network.installed[limited]))
+        self.bandwidth_rows = add_rows("bandwidth", network.installed[limited])  # by arc
+        placement.buying.enlarge_links(self.bandwidth_rows)
         if weight := self._problem.spec.objective.max_link_load:
             limited &= network.stated > 0
             peak = model.columns("max_link_load", [], cost=float(weight), integer=False)

@@ -33,13 +33,14 @@ class Engine:
         *,
         region: Bools | None = None,
         without: Sequence[Evidence] = (),
+        aim: float = math.inf,
         work: float = math.inf,
         nodes: int | None = None,
         start: Floats | None = None,
         lean: bool = False,
         report: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
-        """Look for a point better than the best design, and record the bound.
+        """Look for a point better than the best design and within the aim, and record the bound.
 
         The model must be a relaxation of the region, or else of the whole problem, less the regions of `without`.
         `report` sees each point before the bound that comes with it is recorded.
@@ -47,6 +48,7 @@ class Engine:
         ledger = self.ledger
         gap = ledger.gap if region is None else 0.0
         cutoff = ledger.cutoff(gap) if start is None else None
+        cutoff = aim if aim < (math.inf if cutoff is None else cutoff) else cutoff
 
         def take(outcome: Outcome) -> bool:
             if report:

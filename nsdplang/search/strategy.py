@@ -4,7 +4,7 @@ Work is counted, never timed. One unit is what takes a laptop about a millisecon
 """
 
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from nsdplang.formulation.problem import Problem
@@ -25,6 +25,7 @@ class Context:
     engine: Engine  # the strategy's own
     seed: int  # differs between the copies of a strategy
     cores: int = 1
+    routed: set[bytes] = field(default_factory=set)  # the placements that some strategy has had the solver route
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def refinement(allowed, context):
 
 
 def exploration(allowed, context):
-    yield from _once_crowded(Stages.explore, allowed, context)
+    yield from _once_crowded(lambda stages, context, detail, _: stages.explore(context, detail), allowed, context)
 
 
 def enumeration(allowed, context):

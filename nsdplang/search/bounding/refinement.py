@@ -7,7 +7,7 @@ from nsdplang.formulation.domain import propagated
 from nsdplang.search.bounding.relaxation.placement import Detail, relax
 from nsdplang.search.bounding.relaxation.tightening import tighten
 from nsdplang.search.heuristics.completion import Candidate, candidate_of, complete
-from nsdplang.search.paths.prices import Price, price_bundles
+from nsdplang.search.paths.prices import Price
 from nsdplang.search.strategy import Context, Task
 from nsdplang.solvers.effort import root_work
 from nsdplang.sparse.model import Bools
@@ -28,9 +28,11 @@ class Refinement:
         self._was_solved = False
 
     @classmethod
-    def of_region(cls, context: Context, region: Bools, detail: Detail) -> "Refinement":
-        allowed = propagated(context.problem, region)
-        return cls(context, region, allowed, price_bundles(context.problem, allowed), detail)
+    def of_region(cls, context: Context, region: Bools, prices: list[Price], detail: Detail) -> "Refinement":
+        """`prices` are those of a wider region."""
+        allowed, bundles = propagated(context.problem, region), context.problem.flows.bundles
+        narrowed = [price.among(bundle, allowed) for price, bundle in zip(prices, bundles, strict=True)]
+        return cls(context, region, allowed, narrowed, detail)
 
     def run(self, work: float = math.inf) -> Task[None]:
         give_up = self._context.engine.work + work
@@ -43,15 +45,15 @@ class Refinement:
         candidate = yield from self.solve(self.detail, work)
         if candidate is None:
             return False
-        complete(problem, candidate, self._context.engine)
+        complete(self._context, candidate)
         if self.detail is None or not self._was_solved or ledger.finished or ledger.beats(candidate.objective):
             return False
         self.detail = tighten(problem, self.prices, self.detail, candidate)
         self.last_detail = self.detail or self.last_detail
         return True
 
-    def solve(self, detail: Detail | None, work: float = math.inf) -> Task[Candidate | None]:
-        """Bound the region by one relaxation, and return its solution if that may lead to a better design."""
+    def solve(self, detail: Detail | None, work: float = math.inf, aim: float = math.inf) -> Task[Candidate | None]:
+        """Bound the region by one relaxation, up to `aim`, and return its solution if that may lead to a gain."""
         problem, ledger, engine = self._context.problem, self._context.ledger, self._context.engine
         self.candidate = None
         if ledger.finished or work <= 0:
@@ -73,11 +75,13 @@ class Refinement:
         turn = _LONGEST_TURN if self._context.cores == 1 and work == math.inf else work
         while True:
             yield root_work(model.sparse)  # told in advance, so that the others have had their share by a long solve
-            outcome = engine.prove(model.sparse, source, region=self._region, without=closed, work=turn, lean=lean)
+            outcome = engine.prove(
+                model.sparse, source, region=self._region, without=closed, aim=aim, work=turn, lean=lean
+            )
             self.candidate = None if detail and detail.coarse else candidate_of(model, outcome, ledger)
             self._was_solved = outcome.status in ("optimal", "infeasible")
             if self._was_solved or turn >= work or ledger.finished or turn > 1e9:
                 return self.candidate
             if self.candidate is not None:
-                complete(problem, self.candidate, engine)
+                complete(self._context, self.candidate)
             turn *= 4

@@ -13,25 +13,27 @@ from nsdplang.ledger.evidence import split_off
 from nsdplang.search.bounding.refinement import Refinement
 from nsdplang.search.bounding.relaxation.placement import MERGED, Detail
 from nsdplang.search.heuristics.completion import Candidate, complete
+from nsdplang.search.paths.prices import Price
 from nsdplang.search.strategy import Context, Task
 from nsdplang.sparse.model import Bools, Ints
 
 _SETTLING_WORK = 15_000
-_ROUNDS_BEFORE_DIVIDING = 2
+ROUNDS_BEFORE_DIVIDING = 2
 _MANY_HOPS = 20
 
 
 class Regions:
     """Each method says whether the ledger has closed its region. `detail` grows by what some region has called for."""
 
-    def __init__(self, context: Context, allowed: Bools, detail: Detail) -> None:
-        self._context, self._allowed, self._detail = context, allowed, detail
+    def __init__(self, context: Context, allowed: Bools, prices: list[Price], detail: Detail) -> None:
+        self._context, self._allowed, self._prices, self._detail = context, allowed, prices, detail
+        self.aim = math.inf  # wide regions are searched only for what costs less
         self._problem, self._ledger, self._engine = context.problem, context.ledger, context.engine
 
     def exhaust(self, region: Bools, work: float = math.inf) -> Task[bool]:
         """Search a region with whole flows."""
         if not self._ledger.is_closed(region):
-            refinement = Refinement.of_region(self._context, region, self._detail)
+            refinement = Refinement.of_region(self._context, region, self._prices, self._detail)
             yield from refinement.run(work)
             needed = (refinement.last_detail or self._detail).routing.clip(max=MERGED + self._problem.flows.leg_bundles)
             self._detail = replace(self._detail, routing=np.maximum(self._detail.routing, needed))
@@ -41,7 +43,7 @@ class Regions:
         """Search the narrow region around a solution whose flows may be split."""
         hop = float(self._problem.spec.objective.hops)
         if self._ledger.objective > candidate.objective + _MANY_HOPS * hop:  # any routing would be a gain
-            complete(self._problem, replace(candidate, paths=[None] * len(candidate.paths)), self._engine)
+            complete(self._context, replace(candidate, paths=[None] * len(candidate.paths)))
         return (yield from self.exhaust(self._around(candidate.positions), _SETTLING_WORK))
 
     def sweep(self, region: Bools, work: float, pivots: Sequence[int] = ()) -> Task[bool]:
@@ -53,15 +55,16 @@ class Regions:
         if ledger.is_closed(region) or ledger.finished:
             return ledger.is_closed(region)
         give_up = engine.work + work
-        refinement = Refinement.of_region(self._context, region, self._detail)
+        refinement = Refinement.of_region(self._context, region, self._prices, self._detail)
         for round in count(1):
-            candidate = yield from refinement.solve(replace(self._detail, fractional=True), give_up - engine.work)
+            split = replace(self._detail, fractional=True)
+            candidate = yield from refinement.solve(split, give_up - engine.work, self.aim)
             if candidate is None:
                 break
             is_settled = yield from self.settle(candidate)
             if ledger.is_closed(region):
                 break
-            if pivots and (round >= _ROUNDS_BEFORE_DIVIDING or not is_settled):
+            if pivots and (round >= ROUNDS_BEFORE_DIVIDING or not is_settled):
                 yield from self.divide(refinement.allowed, give_up - engine.work, pivots, candidate)
                 self.extend(refinement.allowed, region)
                 break

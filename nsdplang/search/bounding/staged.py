@@ -1,15 +1,18 @@
 """The staged method: refine a relaxation of the whole problem, and search regions where links are narrow."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from nsdplang.formulation.assembly import compact
 from nsdplang.formulation.problem import Problem
+from nsdplang.ledger import Ledger
 from nsdplang.ledger.evidence import split_off
 from nsdplang.search.bounding.direct import solve_directly
 from nsdplang.search.bounding.refinement import Refinement
-from nsdplang.search.bounding.regions import Regions
+from nsdplang.search.bounding.regions import ROUNDS_BEFORE_DIVIDING, Regions
 from nsdplang.search.bounding.relaxation.placement import IGNORED, MERGED, Detail, with_legs_merged
 from nsdplang.search.bounding.relaxation.tightening import first_detail
 from nsdplang.search.heuristics.completion import Candidate
@@ -22,7 +25,7 @@ _COARSE_WORK = 1_500
 _UNPRICED_WORK = 15_000
 _FEW_FLOW_ARCS = 15_000
 _DIRECT_WORK = 700
-_FIRST_WORK = 5_000
+_MOST_AIMS = 3
 _EXPLORING_WORK = 600_000
 _MOST_PIVOTS = 3
 
@@ -48,7 +51,7 @@ class Stages:
                 self._crowded = whole.detail, whole.candidate
                 if self._problem.flows.count * len(self._problem.network.tail) <= _FEW_FLOW_ARCS:
                     solve_directly(compact(self._problem, self._allowed), context.engine, work=_DIRECT_WORK)
-                yield from self.explore(context, *self._crowded)
+                yield from self.explore(context, whole.detail)
 
     def bound_coarsely(self, context: Context) -> Task[None]:
         """Quick bounds that leave out the hops between functions, first with few whole columns and then with all."""
@@ -56,20 +59,31 @@ class Stages:
         yield from self._whole(context).solve(replace(unpriced, coarse=True), _COARSE_WORK)
         yield from self._whole(context).solve(unpriced, _UNPRICED_WORK)
 
-    def explore(self, context: Context, detail: Detail, priced: Candidate) -> Task[None]:
+    def explore(self, context: Context, detail: Detail) -> Task[None]:
         """Let flows split, so that the solver branches on placement alone, and search near each answer exactly.
 
-        A region that has been closed is cut out of the relaxation, which raises the bound.
+        A region that has been closed is cut out of the relaxation, which raises the bound. A low cutoff makes
+        each solve many times quicker, so the search aims just above the bound first, and then ever higher.
         """
-        regions, pivots = Regions(context, self._allowed, detail), self._pivots
-        if pivots:  # a good design first, since its cutoff makes the whole search much quicker
-            yield from regions.sweep(split_off(self._allowed, pivots[0], priced.positions[pivots[0]]), _FIRST_WORK)
-        best = yield from self._whole(context).solve(replace(detail, fractional=True))
-        if best is not None:
-            yield from regions.settle(best)
-            if pivots:
-                yield from regions.divide(self._allowed, _EXPLORING_WORK, pivots, best)
+        ledger, regions = context.ledger, Regions(context, self._allowed, self._prices, detail)
+        for regions.aim in self._aims(ledger):
+            for _ in range(ROUNDS_BEFORE_DIVIDING):
+                best = yield from self._whole(context).solve(replace(detail, fractional=True), aim=regions.aim)
+                if best is None or not (yield from regions.settle(best)):
+                    break
+            if best is not None and self._pivots:
+                yield from regions.divide(self._allowed, _EXPLORING_WORK, self._pivots, best)
                 regions.extend(self._allowed, None)
+
+    def _aims(self, ledger: Ledger) -> Iterator[float]:
+        """Above the bound by a hop for each demand, then by one instance, three and nine; last, no aim."""
+        problem = self._problem
+        hops = float(problem.spec.objective.hops) * len(problem.flows.demand_names)
+        instance = problem.instance_cost[problem.instance_cost > 0].min(initial=math.inf)
+        for stride in sorted([hops or math.inf, *(instance * 3**power for power in range(_MOST_AIMS))]):
+            if not ledger.finished and ledger.bound + stride < ledger.objective:
+                yield ledger.bound + stride + ledger.resolution.step / 2
+        yield math.inf
 
     def enumerate_parts(self, context: Context) -> Steps:
         """Where links are so narrow that flows fit only if they split, this ends long before exploring does."""
@@ -82,14 +96,14 @@ class Stages:
         if not self._pivots:
             return
         pivot = self._pivots[0]
-        regions, last = Regions(context, self._allowed, detail), priced.positions[pivot]
+        regions, last = Regions(context, self._allowed, self._prices, detail), priced.positions[pivot]
         for position in sorted(np.flatnonzero(self._allowed[pivot]).tolist(), key=lambda at: (at == last, -at)):
             yield from regions.exhaust(split_off(self._allowed, pivot, position))
         context.ledger.record_division(self._allowed, pivot)
         regions.extend(self._allowed, None)
 
     def search_region(self, context: Context, region: Bools, work: float) -> Task[bool]:
-        return Regions(context, region, with_legs_merged(self._problem, self._first)).sweep(region, work)
+        return Regions(context, region, self._prices, with_legs_merged(self._problem, self._first)).sweep(region, work)
 
     def _whole(self, context: Context) -> Refinement:
         return Refinement(context, None, self._allowed, self._prices, self._first)

@@ -14,9 +14,9 @@ from nsdplang.formulation.layout import Layout, Packing, Path, pack, to_design
 from nsdplang.formulation.problem import Problem
 from nsdplang.formulation.routing import Routing, Usable
 from nsdplang.ledger import Ledger
-from nsdplang.search.engine import Engine
 from nsdplang.search.paths.router import Router
 from nsdplang.search.paths.whole_flows import fit_whole_flows
+from nsdplang.search.strategy import Context
 from nsdplang.solvers.protocol import Outcome
 from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
@@ -43,9 +43,10 @@ def candidate_of(model: Formulation, outcome: Outcome, ledger: Ledger) -> Candid
     return Candidate(objective, *model.read(outcome.x))
 
 
-def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
+def complete(context: Context, candidate: Candidate) -> None:
     """Offer the best routing found: by a quick greedy pass, then by the solver if that falls short."""
-    ledger, weights = engine.ledger, problem.spec.objective
+    problem, ledger, engine = context.problem, context.ledger, context.engine
+    weights = problem.spec.objective
     layout = Layout(candidate.admitted, candidate.positions, [], pack(problem, candidate.positions, candidate.proposal))
 
     def offer(preferred: list[Path | None]) -> bool:
@@ -61,6 +62,9 @@ def complete(problem: Problem, candidate: Candidate, engine: Engine) -> None:
         return None if x is None else model.read(x)[2]
 
     offer(candidate.paths)
+    if (placement := candidate.positions.tobytes()) in context.routed:
+        return
+    context.routed.add(placement)
     legs = problem.flows.leg_bundles
     everything = np.ones(len(legs), bool)
     if (paths := solve(everything, _SHORT_DETOUR)) is not None and offer(paths) and not weights.max_link_load:

@@ -69,6 +69,15 @@ class Price:
     hops: Floats  # of all flows, by both positions; infinite where they cannot be joined
     distances: Distances
 
+    def among(self, bundle: Bundle, allowed: Bools) -> "Price":
+        """The same for fewer positions."""
+        one, other = (
+            np.ones(1, bool) if member == TERMINAL else allowed[member, positions]
+            for member, positions in ((bundle.sender, self.senders), (bundle.receiver, self.receivers))
+        )
+        ends = self.senders[one], self.receivers[other], self.starts[:, one], self.stops[:, other]
+        return Price(*ends, self.hops[one][:, other], self.distances)
+
     def delays(self) -> Floats:
         """The least delay, by flow and both positions."""
         return self.distances.delay(self.starts[:, :, None], self.stops[:, None, :])

@@ -13,6 +13,7 @@ from nsdplang.formulation.placement import Placement, add_active_nodes
 from nsdplang.formulation.pooling import Pooling
 from nsdplang.formulation.problem import Problem
 from nsdplang.formulation.routing import Routing
+from nsdplang.search.bounding.relaxation.control_traffic import carry_control_traffic
 from nsdplang.search.bounding.relaxation.pairing import (
     ELSEWHERE,
     Pairing,
@@ -68,6 +69,7 @@ def relax(
             model.terms(model.rows("active_limit", [], upper=spec.network_function_limit.count), active)
     routing = route(model, problem, placement, detail.routing != PRICED, detail.routing == MERGED, detail.fractional)
     fit_whole_flows(model, problem, routing)
+    carry_control_traffic(model, problem, placement, routing, detail.routing == PRICED)
     model.costs(routing.columns, float(spec.objective.hops))
 
     pairings = _pair_all(model, problem, placement, prices, detail)

@@ -15,7 +15,6 @@ from nsdplang.search.strategy import WAITING, Context, Steps
 from nsdplang.sparse.model import Bools, Floats
 
 _MOST_REMOVED = 4
-_FIRST_STEPS = 10
 _STEPS_A_TURN = 5
 _TEMPERATURE = 0.25  # in instances: how much worse a step is readily accepted
 
@@ -38,13 +37,13 @@ class LocalSearch:
         self._step_work = 1 + (problem.flows.count / 20 + np.count_nonzero(allowed) / 30) / max(1, len(self._traffic))
 
     def construct(self, _: Context) -> Steps:
-        """Insert the slices, those with least choice first, and take a few steps: more if some are left out."""
+        """Insert the slices, those with least choice first, and take steps while some are left out."""
         latency = np.array([item.max_latency or math.inf for item in self._problem.spec.slices], float)
         for index in np.lexsort((-self._traffic, latency, self._problem.optional)).tolist():
             if not self._ledger.finished:
                 self._insert(index, noise=0)
         self._accept((self._draft.faults(), self._draft.objective()))
-        yield self._take_steps(min(_FIRST_STEPS, 2 * len(self._traffic)))
+        yield len(self._traffic) * self._step_work
         while self._score[0] and not (self._has_stalled(5) or self._ledger.finished):
             yield self._take_steps(1)
         self._hand_in()
