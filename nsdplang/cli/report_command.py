@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from nsdplang.cli import DONE, EXIT_BY_STATUS, arguments
-from nsdplang.design_file import load_result
+from nsdplang.cli.saved import load_for
 from nsdplang.errors.diagnostics import printable
 from nsdplang.views.geojson import check_positions
 from nsdplang.views.overview import overview_of
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     if kind == "features" and (warning := check_positions(spec)):
         print(f"warning: {printable(warning)}", file=sys.stderr)
     if args.design is not None:
-        result = load_result(args.design)
+        result = load_for(spec, args.design)
     else:
         from nsdplang.search import solve  # only now, since a saved design needs no solver
 

@@ -21,6 +21,7 @@ _LARGEST = "the {shown} largest of {total}"
 _MOST_LARGE = 10
 _MOST_BUSY = 5
 _MOST_PLACES = 4
+_MOST_PURCHASES = 12
 _BAR = 10
 
 
@@ -141,16 +142,18 @@ def _network_functions(view: Overview) -> Listing:
 
 
 def _purchases(view: Overview) -> Listing:
-    rows = []
-    for whole, entries in by_module(bill_of(view)):
-        places = [entry.place(view, "<->") + (f" ({entry.number})" if len(entries) > 1 else "") for entry in entries]
-        if len(places) > 2:
-            others = counted(len(places) - 1, "other link" if entries[0].node is None else "other node")
-            places = [f"{places[0]} and {others}"]
+    """A row for each place while they are few, and else for each module."""
+    entries, rows = bill_of(view), []
+    itemised = len(entries) <= _MOST_PURCHASES
+    for whole, own in [(entry, [entry]) for entry in entries] if itemised else by_module(entries):
+        place = own[0].place(view, "<->")
+        if len(own) > 1:
+            others = counted(len(own) - 1, "other link" if own[0].node is None else "other node")
+            place += f" ({own[0].number}) and {others}"
         prices = map(show_number, (whole.module.price, whole.total))
-        rows.append((whole.module.name, f"{whole.number:,}", *prices, ", ".join(places)))
-    headers = "Purchases", ">Count", ">Price", ">Total", "For"
-    return Listing(headers, rows[:HEIGHT], len(rows), "the {shown} dearest of {total} modules")
+        rows.append((whole.module.name, f"{whole.number:,}", *prices, place))
+    caption = "the {shown} dearest of {total} " + ("purchases" if itemised else "modules")
+    return Listing(("Purchases", ">Count", ">Price", ">Total", "For"), rows[:HEIGHT], len(rows), caption)
 
 
 def _nodes(view: Overview, ascii_only: bool) -> Listing:

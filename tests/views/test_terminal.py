@@ -74,6 +74,7 @@ def test_an_operator_with_every_table_fits_one_screen(printed, monkeypatch, colu
     out = printed(replan(spec, replace(result.design, network_functions=tuple(doubled))), result)
     assert len(out.splitlines()) <= HEIGHT and max(map(len, out.splitlines())) <= columns
     assert all(word in out for word in ("Slice", "Host", "Purchases", "Busiest", "Changes", "the report list all"))
+    assert "other links" in " ".join(out.split()) or columns < 80
 
 
 def test_results_without_a_design(printed):
