@@ -29,6 +29,12 @@ class Line:
         start = self._offsets[2 * first]
         return Span(self._file, self.number, start + 1, self._offsets[2 * last + 1] - start, self.text)
 
+    def standing_for(self, shape: Shape, word: object) -> "Line":
+        """A line in this one's place, whose one word is anything."""
+        line = Line(self._file, self.number, self.text, ["", self.text, ""], {self.text: ""})
+        line.shape, line.words = shape, [word]
+        return line
+
     def end(self) -> Span:
         return Span(self._file, self.number, len(self.text) + 1, 1, self.text)
 

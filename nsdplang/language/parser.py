@@ -1,9 +1,10 @@
 """Text to syntax tree, statement by statement, going on after an error."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import count, takewhile
+from itertools import accumulate, count, takewhile
 from typing import Any
 
 from nsdplang.errors import SpecError
@@ -16,6 +17,7 @@ from nsdplang.language.tokens import BODY_WORDS, CONTINUING, END, OPENERS, Token
 from nsdplang.language.units import unit_named
 
 _MOST_NESTING = 50
+_ITEMS = ("ITEMS",)
 
 _Items = tuple[list[Attribute], list[Statement]]
 
@@ -62,6 +64,7 @@ class _Reader:
         self._source, self._findings, self._checkpoint = source, findings, checkpoint
         self._lines: list[Line] = []
         self._builders: dict[str, dict[Shape, Any]] = {"start": {}, "block": {}}  # by the rule that read the line
+        self._long_builders: dict[tuple[Shape, ...], Any] = {}
 
     def statements(self) -> list[Statement]:
         statements: list[Statement] = []
@@ -103,13 +106,13 @@ class _Reader:
         opened: list[tuple[Line, int]] = []
         for at in takewhile(self._has, count()):
             line = self._lines[at]
-            for index, word in enumerate(() if _is_balanced(line.shape) else line.shape):
-                if word in ("{", "[", "("):
+            for index, word in _brackets(line.shape):
+                if word not in OPENERS:
                     opened.append((line, index))
                     if len(opened) > _MOST_NESTING:
                         message = f"brackets nest more than {_MOST_NESTING} deep"
                         raise self._findings.fatal(Code.LIMIT, message, line.span(index, index))
-                elif word in OPENERS:
+                else:
                     holder, place = opened.pop() if opened else (line, index)
                     if holder.shape[place] != OPENERS[word]:
                         return self._unmatched(holder, place)
@@ -141,25 +144,41 @@ class _Reader:
 
     def _several(self, end: int) -> Any:
         """Each run of whole lines in a block is read by itself, and reaches the parser as one token."""
-        tokens: list[Token] = []
+        lines: list[Line] = []
         depth, in_block, goes_on = 0, False, False
-        runs: dict[int, _Items] = {}
         for at, line in enumerate(self._lines[:end]):
             if depth == 1 and in_block and not goes_on and _is_whole(line.shape) and self._can_end(at):
-                if len(tokens) - 2 not in runs:
-                    runs[len(tokens)] = [], []
-                    tokens += Token("ITEMS", "", line.span(0, 0)), Token(END, "\n", line.end())
+                if lines[-1].shape != _ITEMS:
+                    lines.append(line.standing_for(_ITEMS, (list[Attribute](), list[Statement]())))
                 try:
-                    self._gather(line, runs[len(tokens) - 2])
+                    self._gather(line, lines[-1].words[0])
                 except _MisfitError as misfit:
                     self._report(misfit)
                 continue
-            tokens += _tokens(line)
-            for word in line.shape:
+            lines.append(line)
+            for _, word in _brackets(line.shape):
                 in_block = in_block if depth else word == "{"
-                depth += (word in ("{", "[", "(")) - (word in OPENERS)
+                depth += -1 if word in OPENERS else 1
             goes_on = line.shape[-1] in CONTINUING or not self._can_end(at)
-        return _built(tokens, runs)
+        return self._joined(lines)
+
+    def _joined(self, lines: list[Line]) -> Any:
+        """The statements that these lines make together."""
+        starts = list(accumulate([len(line.words) for line in lines], initial=0))
+        shapes = tuple([line.shape for line in lines])
+        if (build := self._long_builders.get(shapes)) is None:
+            tokens = [token for line, start in zip(lines, starts, strict=False) for token in _tokens(line, start)]
+            build = _builder(tokens, "start")
+            if not any(shape[-1] == "=" for shape in shapes):  # what may follow that depends on the very words
+                self._long_builders[shapes] = build
+
+        def span(first: int, last: int) -> Span:
+            at = bisect_right(starts, first) - 1
+            if last < starts[at + 1]:
+                return lines[at].span(first - starts[at], last - starts[at])
+            return joined(span(first, first), span(last, last))
+
+        return build([word for line in lines for word in line.words], span)
 
     def _gather(self, line: Line, items: _Items) -> None:
         attributes, body = self._line(line, "block")
@@ -182,21 +201,21 @@ class _Reader:
             with suppress(_MisfitError):
                 if _is_whole(line.shape):
                     self._gather(line, items)
-        *words, line_end = _tokens(head)
-        words = words[: head.shape.index("{")]
+        tokens = list(_tokens(head))
+        del tokens[head.shape.index("{") : -1]
         with suppress(_MisfitError):
-            if _is_whole(head.shape[: len(words)]):
-                found = _built([*words, line_end], {})[0]
+            if _is_whole(head.shape[: len(tokens) - 1]):
+                found = _builder(tokens, "start")(head.words, head.span)[0]
                 return [found._replace(attributes=tuple(items[0]), body=tuple(items[1]))]
         return []
 
 
-def _tokens(line: Line) -> Iterator[Token]:
+def _tokens(line: Line, start: int = 0) -> Iterator[Token]:
     literals = grammar().literals
     for index, (kind, word) in enumerate(zip(line.shape, line.words, strict=True)):
         is_word = kind in WORD_KINDS or kind.islower()
         kind = "NAME" if is_word else "ARROW" if kind.endswith("->") else literals.get(kind, kind)
-        yield Token(kind, word, line.span(index, index), index)
+        yield Token(kind, "" if kind == "ITEMS" else word, line.span(index, index), start + index)
     yield Token(END, "\n", line.end())
 
 
@@ -217,27 +236,18 @@ def _lacks_value(sign: Token, first: Token, second: Token) -> bool:
     return first.text in (*grammar().statement_words, *BODY_WORDS) and not unit_named(second.text)
 
 
-def _built(tokens: list[Token], runs: dict[int, _Items]) -> Any:
-    """The statements that tokens from any lines make."""
-
-    def span(first: int, last: int) -> Span:
-        return tokens[first].span if first == last else joined(tokens[first].span, tokens[last].span)
-
-    for index, token in enumerate(tokens):
-        token.index = index
-    return _builder(tokens, "start")([runs.get(index, token.text) for index, token in enumerate(tokens)], span)
-
-
 def _is_whole(shape: Shape) -> bool:
-    return bool(shape) and shape[0] != "{" and shape[-1] not in CONTINUING and _is_balanced(shape)
+    return bool(shape) and shape[0] != "{" and shape[-1] not in CONTINUING and not _brackets(shape)
 
 
 @lru_cache(maxsize=1024)
-def _is_balanced(shape: Sequence[str]) -> bool:
+def _brackets(shape: Shape) -> Sequence[tuple[int, str]]:
+    """A line's brackets with their indices, or none if they all match within it."""
+    found = [(index, word) for index, word in enumerate(shape) if word in ("{", "[", "(", *OPENERS)]
     opened: list[str] = []
-    for word in shape:
-        if word in ("{", "[", "("):
+    for _, word in found:
+        if word not in OPENERS:
             opened.append(word)
         if len(opened) >= _MOST_NESTING or (word in OPENERS and (not opened or opened.pop() != OPENERS[word])):
-            return False
-    return not opened
+            return found
+    return found if opened else ()

@@ -26,6 +26,7 @@ _CHARACTERS = {
     **dict.fromkeys("\u00d7\u00b7", "multiply with *"),
     **dict.fromkeys("\u2212\u2013\u2014", "type a plain '-'; a name with a dash in it goes in double quotes"),
     **dict.fromkeys("$\u20ac\u00a3", "a price is a plain number, and a param is named without a sign"),
+    "\x1b": "this starts a terminal's colour code; copy the text without colours",
     "\u2026": "a range is written 1..4",
     "^": "write a power of ten as 1e6",
     "\\": "a line goes on by itself after a comma, an arrow or '='",

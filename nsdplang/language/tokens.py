@@ -52,7 +52,7 @@ def with_ends(tokens: list[Token]) -> Iterator[Token]:
 
 
 def unquoted(text: str) -> str:
-    if text[0] != '"':
+    if text[0] != '"' or "\\" not in text:
         return text[1:-1]
     return _ESCAPE.sub(lambda match: match[1] or _character(int(match[2], 16)), text[1:-1])
 

@@ -44,18 +44,20 @@ class Builders:
         return _Block(_items(items, "attribute", 0), _items(items, "statement", 1))
 
     def names(self, references: list[_Part]) -> _Part:
-        return _Part(_tuple_of(references), references[0].first, references[-1].last, "names")
+        at = references[0].first
+
+        def build_one(words: Words, span: Spans) -> Any:
+            text = words[at]
+            return (_new(Name, (text if text.isascii() else normalised(text), span(at, at), False)),)
+
+        build = build_one if len(references) == 1 and references[0].plain else _tuple_of(references)
+        return _Part(build, at, references[-1].last, "names")
 
     def name(self, children: list[Token]) -> _Part:
         at = children[0].index
         if children[0].type == "STRING":
             return _Part(lambda words, span: Name(normalised(unquoted(words[at])), span(at, at), True), at, at)
-
-        def build(words: Words, span: Spans) -> Any:
-            text = words[at]
-            return _new(Name, (text if text.isascii() else normalised(text), span(at, at), False))
-
-        return _Part(build, at, at, plain=(children[0],))
+        return _Part(lambda words, span: Name(normalised(words[at]), span(at, at)), at, at, plain=(children[0],))
 
     def statement(self, children: list[Any]) -> _Part:
         head, *parts = children

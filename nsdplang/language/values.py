@@ -46,7 +46,7 @@ class Values:
         self._known: dict[str, Value | None] = {}
         self._open: list[str] = []
         self._depth = 0
-        self._plain: dict[tuple[str, str, Dimension], Fraction | None] = {}
+        self._plain = _PlainNumbers()
         self.used: set[str] = set()
 
     def is_param(self, name: str) -> bool:
@@ -79,11 +79,9 @@ class Values:
     def amount_of(self, attribute: Attribute, dimension: Dimension) -> Fraction | None:
         """None if it is wrong, which has then been reported."""
         if type(attribute) is PlainAttribute:
-            written = attribute.number, attribute.unit, dimension
-            if (amount := self._plain.get(written)) is None:
-                amount = self._plain[written] = _plain_amount(*written)
-            if amount is not None:
-                return amount
+            plain = self._plain[attribute.number, attribute.unit]
+            if plain and plain.dimension == dimension:
+                return plain.amount
         try:
             return self.amount(attribute.value, dimension, attribute.key, attribute.key in ("longitude", "latitude"))
         except InvalidError:
@@ -127,7 +125,7 @@ class Values:
         return value
 
     def check_length(self, amount: Fraction, span: Span) -> None:
-        if max(part.bit_length() for part in amount.as_integer_ratio()) > _MOST_BITS:
+        if max(map(int.bit_length, amount.as_integer_ratio())) > _MOST_BITS:
             raise self.wrong(Code.RANGE, "this number is too long or too large", span)
 
     def wrong(self, code: Code, message: str, span: Span, hint: str | None = None) -> InvalidError:
@@ -136,6 +134,8 @@ class Values:
 
     def _evaluate(self, expression: Expression) -> Value:
         match expression:
+            case syntax.WithUnit(syntax.Number(text), unit) if plain := self._plain[text, unit.text]:
+                return plain
             case syntax.Number(text, span):
                 if len(text) > 100 or len(text.lower().partition("e")[2].lstrip("+-0")) > 2:
                     raise self.wrong(Code.RANGE, "this number is too long or too large", span)
@@ -199,20 +199,24 @@ class Values:
             return Quantity(left.amount + (right.amount if operator == "+" else -right.amount), left.dimension)
         if operator == "/" and not right.amount:
             raise self.wrong(Code.RANGE, "division by zero", span)
-        power = 1 if operator == "*" else -1
-        rate, time = (own + power * other for own, other in zip(left.dimension, right.dimension, strict=True))
-        return Quantity(left.amount * right.amount**power, (rate, time))
+        (rate, time), (other_rate, other_time) = left.dimension, right.dimension
+        if operator == "*":
+            return Quantity(left.amount * right.amount, (rate + other_rate, time + other_time))
+        return Quantity(left.amount / right.amount, (rate - other_rate, time - other_time))
 
 
-def _plain_amount(number: str, unit: str, dimension: Dimension) -> Fraction | None:
-    """The quick way, for a short decimal that is plainly right. Anything else gives None, and is evaluated."""
-    whole, _, decimals = number.partition(".")
-    digits, measure = whole + decimals, unit_named(unit) if unit else (1, PLAIN)
-    if measure is None or measure[1] != dimension or len(digits) > 30 or not digits.isdigit():
-        return None
-    above, below = measure[0].as_integer_ratio()
-    size, scale = int(digits) * above, 10 ** len(decimals) * below
-    return Fraction(size, scale) if _is_in_range(size, scale) else None
+class _PlainNumbers(dict[tuple[str, str], Quantity | None]):
+    """The quick way for a short decimal and its unit. It has None for anything that might be wrong."""
+
+    def __missing__(self, written: tuple[str, str]) -> Quantity | None:
+        (whole, _, decimals), unit = written[0].partition("."), written[1]
+        digits, measure = whole + decimals, unit_named(unit) if unit else (1, PLAIN)
+        if measure is None or len(digits) > 30 or not digits.isdigit():
+            return None
+        above, below = measure[0].as_integer_ratio()
+        size, scale = int(digits) * above, 10 ** len(decimals) * below
+        self[written] = found = Quantity(Fraction(size, scale), measure[1]) if _is_in_range(size, scale) else None
+        return found
 
 
 def _is_in_range(size: int, scale: int) -> bool:
