@@ -49,6 +49,12 @@ DOUBTS = {
         "W554",
     ),
     "another script": (LINKS, "from,to,bw,Town\na,c,1 Gbps,\u0422\u0432\u0435\u0440\u044c".encode("cp1251"), "W508"),
+    "a feature with no geometry": (
+        'import "t.csv" { % }',
+        '{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [8, 47]}},'
+        '{"geometry": null, "properties": {"name": "depot"}}]}',
+        "W554",
+    ),
     "metres": (GRAPH.replace("delay = 1 ms, ", ""), PLACED.format(51, "length 120000"), "W564"),
     "metres on a campus": (GRAPH.replace("delay = 1 ms, ", ""), PLACED.format(50.001, "length 150"), "W564"),
     "a resource that is no number": (

@@ -12,7 +12,7 @@ from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import Findings, counted, quoted
 from nsdplang.importers.measures import great_circle_km, is_on_earth
 from nsdplang.importers.names import folded, is_called, tidy
-from nsdplang.importers.options import Options, to_add
+from nsdplang.importers.options import Options, ignoring, to_add
 from nsdplang.importers.records import NodeRecord, Point
 from nsdplang.importers.topologies.graph import Graph, GraphEdge, GraphNode
 from nsdplang.importers.topologies.json_document import Document, attributes_of, id_of
@@ -34,13 +34,15 @@ def read_geojson(document: Document, with_links: bool, options: Options, finding
         raise findings.fatal("E525", "the coordinates are not longitudes and latitudes", document.span("crs"), _REMEDY)
     features = [(top, document.span("type"))] if top["type"] == "Feature" else document.objects("features", "GeoJSON")
     lines: list[_Line] = []
-    points, others = {}, []
+    points, others, unplaced = {}, [], []
     for number, (feature, span) in enumerate(features, 1):
         geometry, stated = (
             own if isinstance(own := feature.get(key), dict) else {} for key in ("geometry", "properties")
         )
         attributes, kind = attributes_of(stated), geometry.get("type")
-        if kind not in ("Point", "MultiPoint", "LineString", "MultiLineString"):
+        if kind is None and attributes and not options.ignores("unplaced"):
+            unplaced.append(span)
+        elif kind not in ("Point", "MultiPoint", "LineString", "MultiLineString"):
             others.append(span)
         elif (path := _path(kind, geometry.get("coordinates"), span, findings)) and "Point" in kind:
             own_id = next((text for key, text in attributes.items() if key.lower() == "id"), id_of(feature.get("id")))
@@ -50,6 +52,9 @@ def read_geojson(document: Document, with_links: bool, options: Options, finding
             lines.append((path, attributes, span))
     if others:
         findings.remark("N570", f"dropped {counted(len(others), 'feature')} that are no point or line", others[0])
+    if unplaced:
+        message = f"ignored {counted(len(unplaced), 'feature')} with no geometry, which may be sites or links"
+        findings.remark("W554", message, unplaced[0], f"state them in the spec, and {to_add(ignoring('unplaced'))}")
     findings.raise_errors()
     if with_links and lines:
         _add_links(graph, lines, points, options, findings)
