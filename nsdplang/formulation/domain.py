@@ -11,27 +11,32 @@ from nsdplang.formulation.problem import Problem
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 
-def stated_positions(problem: Problem) -> Bools:
-    """Members by positions: what the kinds of nodes and the spec's own rules allow."""
+def stated_positions(problem: Problem, nodes: Ints | None = None) -> Bools:
+    """Members by positions: what the kinds of nodes and the spec's own rules allow.
+
+    With `nodes`, the central positions are those alone.
+    """
     spec, members, network = problem.spec, problem.members, problem.network
-    allowed = np.zeros((members.count, network.size + 1), bool)
-    allowed[:, :-1] = ~network.is_access
-    for strand in members.strands:
-        item, chain = spec.slices[strand.slice], strand.members
-        allowed[chain[: item.max_split], -1] = True
-        allowed[chain[: item.min_split], :-1] = False
-        if item.min_split > len(chain):
+    nodes = np.arange(network.size) if nodes is None else nodes
+    allowed = np.zeros((members.count, len(nodes) + 1), bool)
+    allowed[:, :-1] = ~network.is_access[nodes]
+    step = members.role - np.searchsorted(members.roles.slice, members.slice)  # within the slice's chain
+    for item, chain in zip(spec.slices, members.chains, strict=True):
+        allowed[chain if item.max_split is None else chain[step[chain] < item.max_split], -1] = True
+        allowed[chain[step[chain] < item.min_split], :-1] = False
+        if item.min_split > len(item.chain):
             allowed[chain] = False
     for rule in spec.placement_rules:
-        named = np.isin(np.arange(network.size), [network.index[name] for name in rule.nodes])
-        barred = named if rule.kind == "avoid" else ~named
-        chosen = members.select(rule.slices, rule.functions)
-        allowed[chosen, :-1] &= ~barred
-        allowed[chosen, -1] &= ~problem.is_origin[np.ix_(chosen, barred)].any(axis=1)
+        barred = np.full(network.size, rule.kind == "pin")
+        barred[[network.index[name] for name in rule.nodes]] = rule.kind == "avoid"
+        chosen = np.flatnonzero(members.select(rule.slices, rule.functions))
+        allowed[chosen, :-1] &= ~barred[nodes]
+        for member in chosen.tolist():
+            allowed[member, -1] &= not barred[list(members.origin_loads[member])].any()
     kept = {deployed.name for deployed in spec.deployed if deployed.kept}
     for member, position in problem.deployed.items():
         if members.names[member][0] in kept:
-            allowed[member] &= np.arange(network.size + 1) == position
+            allowed[member] &= np.append(nodes, problem.distributed) == position
     check_size(math.ceil(max(members.load, default=0)), "instances of one function", MOST_LOAD)
     return allowed
 

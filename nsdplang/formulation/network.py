@@ -42,7 +42,7 @@ class Network:
         self.installed = self.stated if self.usable_share == 1 else self._usable(buying=False)
         self.bandwidth = self._usable(buying=True) if spec.modules else self.installed
         self.longest_delay = float(np.sort(self.delay)[::-1][: self.size].sum())  # of any simple path
-        self._forward = self.fastest_arcs(np.arange(len(self.tail)))
+        self._forward = self.graph(self.delay)[0]
         self._backward = self._forward.T.tocsr()
         self._delays: dict[tuple[bool, bytes], Floats] = {}
         self._farthest: dict[tuple[bool, bytes], Floats] = {}
@@ -106,11 +106,12 @@ class Network:
             self._delays[key] = dijkstra(graph, indices=nodes, min_only=True)
         return self._delays[key]
 
-    def fastest_arcs(self, among: Ints) -> "csr_array[np.float64]":
-        by_delay = among[np.argsort(self.delay[among], kind="stable")]
-        arcs = by_delay[np.unique((self.tail * self.size + self.head)[by_delay], return_index=True)[1]]
+    def graph(self, lengths: Floats) -> tuple["csr_array[np.float64]", Ints]:
+        """A matrix of the shortest arc of finite length between each two nodes, and those arcs in its order."""
+        by_length = np.argsort(lengths, kind="stable")[: np.count_nonzero(lengths < np.inf)]
+        arcs = by_length[np.unique((self.tail * self.size + self.head)[by_length], return_index=True)[1]]
         ends = self.tail[arcs].astype(np.int32), self.head[arcs].astype(np.int32)
-        return csr_array((self.delay[arcs], ends), shape=(self.size, self.size))
+        return csr_array((lengths[arcs], ends), shape=(self.size, self.size)), arcs
 
 
 def within(delay: Floats, limit: Floats | float) -> Bools:

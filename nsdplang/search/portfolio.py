@@ -1,22 +1,44 @@
-"""The strategies for a problem."""
+"""The strategies for a problem. Where two are equally due, the earlier goes first."""
 
+from collections.abc import Callable
 from functools import partial
 
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
+from nsdplang.formulation.limits import ModelTooLargeError, check_model_size
+from nsdplang.search.bounding.all_options import list_all_options
 from nsdplang.search.bounding.direct import solve_compact_model
+from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
 from nsdplang.search.bounding.staged import Stages
 from nsdplang.search.heuristics.neighbourhoods import free_some_slices
+from nsdplang.search.heuristics.sitewise.construction import Construction
+from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
+from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
+from nsdplang.search.heuristics.sitewise.working_design import Incumbent
 from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
 from nsdplang.search.paths.prices import is_worth_pricing, price_bundles
-from nsdplang.search.strategy import Context, Strategy
+from nsdplang.search.strands.chains import Chains, has_room_for_chains
+from nsdplang.search.strategy import WAITING, Context, Steps, Strategy
+from nsdplang.search.turns import Turns
+
+_FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
+_FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
 
 
 def portfolio(context: Context) -> list[Strategy]:
-    """Where two strategies are equally due, the earlier goes first."""
+    problem = context.problem
+    is_papers = not any(extensions(problem.spec))
+    if is_papers and problem.flows.count * problem.network.size <= _FEW_FLOW_NODES:
+        return _slice_by_slice(context)
+    if not has_room_for_chains(problem):
+        return [Strategy("compact model", _compact_model)]
+    return site_by_site(context, is_papers)
+
+
+def _slice_by_slice(context: Context) -> list[Strategy]:
     problem = context.problem
     allowed = viable_positions(problem)
-    if any(extensions(problem.spec)) or not is_worth_pricing(problem, allowed):
+    if not is_worth_pricing(problem, allowed):
         return [Strategy("compact model", partial(solve_compact_model, allowed))]
     prices = price_bundles(problem, allowed)
     slicewise = LocalSearch(problem, allowed, prices, context.ledger, context.seed)
@@ -29,3 +51,70 @@ def portfolio(context: Context) -> list[Strategy]:
         Strategy("neighbourhoods", neighbourhoods, share=0.5, after=3_000, on_every_core=True),
         Strategy("enumeration", stages.enumerate_parts, share=0.3, after=10_000),
     ]
+
+
+def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
+    problem, turns = context.problem, Turns()
+    chains = Chains(problem)
+    incumbent, bound = Incumbent(chains, context.ledger), LagrangianBound(chains)
+    construction, local = Construction(incumbent), RuinAndRecreate(incumbent)
+    areas = Neighbourhoods(incumbent, lambda: bound.advice, turns)
+
+    def rounding(own: Context) -> Steps:
+        while bound.advice is None and not bound.has_ended:
+            yield WAITING
+        if bound.advice is not None:
+            yield from construction.by_advice(bound.advice, own)
+        areas.may_start = True
+
+    def all_options(own: Context) -> Steps:
+        return list_all_options(chains, partial(construction.from_states, own), turns, own)
+
+    def has_stalled() -> bool:
+        return bound.has_ended and (areas.has_ended or context.ledger.design is None)
+
+    return [
+        Strategy("construction", turns.taking(construction.greedily), opening=True),
+        _exact_search(context, is_papers, has_stalled),
+        Strategy("all options", turns.taking(all_options), share=2),
+        Strategy("Lagrangian bound", turns.taking(bound.climb), share=2, in_python=True),
+        Strategy("rounding", turns.taking(rounding), share=8, in_python=True),
+        Strategy("ruin and recreate", turns.taking(local.improve), share=0.5, in_python=True),
+        Strategy("areas", turns.taking(areas.search), on_every_core=True),
+    ]
+
+
+def _exact_search(context: Context, is_papers: bool, has_stalled: Callable[[], bool]) -> Strategy:
+    """Its steps cannot be cut short, so the larger the model, the more the others do first."""
+    problem = context.problem
+    flow_arcs = problem.flows.count * len(problem.network.tail)
+    if is_papers:
+        return Strategy("refinement", _refinement, after=problem.flows.count * problem.network.size / 100)
+    if flow_arcs <= _FEW_FLOW_ARCS:
+        return Strategy("compact model", _compact_model, after=flow_arcs / 20 if flow_arcs > 2_000 else 0)
+
+    def last_resort(own: Context) -> Steps:
+        while not has_stalled():
+            yield WAITING
+        yield from _compact_model(own)
+
+    return Strategy("compact model", last_resort)
+
+
+def _refinement(context: Context) -> Steps:
+    problem = context.problem
+    allowed = viable_positions(problem)
+    if is_worth_pricing(problem, allowed):
+        yield from Stages(problem, allowed, price_bundles(problem, allowed)).refine(context)
+    else:
+        yield from _compact_model(context)
+
+
+def _compact_model(context: Context) -> Steps:
+    """A model that is too large is an error only where there is no design to show."""
+    try:
+        check_model_size(context.problem.spec)
+        yield from solve_compact_model(viable_positions(context.problem), context)
+    except ModelTooLargeError:
+        if context.ledger.design is None:
+            raise

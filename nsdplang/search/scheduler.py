@@ -82,6 +82,8 @@ class _Scheduler:
                 due = [runner for runner in self._runners if runner.strategy.opening] or self._runners
                 now = self._state()
                 ready = [runner for runner in due if not runner.is_running and runner.waits_since != now]
+                if any(runner.is_running and runner.strategy.in_python for runner in due):
+                    ready = [runner for runner in ready if not runner.strategy.in_python]
                 if ready:
                     runner = min(ready, key=lambda runner: runner.turn)
                     runner.is_running = True

@@ -42,3 +42,4 @@ class Strategy:
     opening: bool = False  # nothing but other openings starts until this has ended
     after: float = 0.0  # the work that others do first, unless a core is idle
     on_every_core: bool = False  # a copy for each core
+    in_python: bool = False  # only one such strategy runs at a time, since more would share one core

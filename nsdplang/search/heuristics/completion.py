@@ -104,7 +104,7 @@ def _arcs_within(problem: Problem, positions: Ints, detour: float) -> Usable:
     network, router = problem.network, Router(problem)
     router.aim(positions)
     allowed, dead_ends, (starts, stops) = only(problem, positions), network.dead_ends(), problem.flow_ends(positions)
-    graph = network.fastest_arcs(np.arange(len(network.tail)))
+    graph = network.graph(network.delay)[0]
     ends, at = np.unique([starts, stops], return_inverse=True)
     since, until = (dijkstra(own, indices=ends, unweighted=True) for own in (graph, graph.T.tocsr()))
     start_at, stop_at = at.reshape(2, -1)

@@ -22,7 +22,7 @@ class Distances:
         self._network, self._ends, self._arcs = problem.network, ends, np.flatnonzero(arcs)
         self._index = np.zeros(problem.network.size, np.int64)
         self._index[ends] = np.arange(len(ends))
-        graph = problem.network.fastest_arcs(self._arcs)
+        graph = problem.network.graph(np.where(arcs, problem.network.delay, np.inf))[0]
         self._least, self._fewest = (dijkstra(graph, indices=ends, unweighted=own)[:, ends] for own in (False, True))
 
     def delay(self, start: Ints, stop: Ints) -> Floats:

@@ -1,0 +1,92 @@
+"""A relaxation that lists every option of every chain, where those are few, and leaves out the links' bandwidth."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nsdplang.search.strands.assignment import Assignment, Options, Vacancy, numbered
+from nsdplang.search.strands.chains import Chain, Chains
+from nsdplang.search.strands.distances import Charge, objective_charges
+from nsdplang.search.strands.legs import Legs
+from nsdplang.search.strands.menus import menu_of, rank_states
+from nsdplang.search.strands.pools import Pools, could_ever_share
+from nsdplang.search.strategy import Context, Steps, Task
+from nsdplang.search.turns import Turns
+from nsdplang.solvers.effort import root_work
+from nsdplang.sparse.model import Floats
+
+_MOST_OPTIONS = 40_000
+_ROUNDS = 3  # each with ten times the work of the one before
+
+
+def list_all_options(
+    chains: Chains, follow: Callable[[dict[int, list[int]]], Task[None]], turns: Turns, context: Context
+) -> Steps:
+    """`follow` makes a design from the states of the admitted chains."""
+    problem, charges, room = chains.problem, objective_charges(chains.problem, chains.hubs), _MOST_OPTIONS
+    listed: list[Options] = []
+    for chain in chains.all:
+        if (options := _options(chains, chain, charges, room)) is None:
+            return
+        listed.append(options)
+        room -= len(options.costs)
+        yield 0.5
+    if not listed:
+        return
+    pools = Pools(chains, could_ever_share)
+    assignment = Assignment(chains, pools, listed, Vacancy.whole(chains, pools))
+    assignment.limit_bulk(*_bulk(chains, listed))
+    optional = problem.optional
+    rejected = np.full(len(optional), -1)
+    rejected[optional] = assignment.model.columns("rejected", numbered(optional.sum()), cost=problem.values[optional])
+    assignment.model.terms(assignment.choices, rejected[[chain.slice for chain in chains.all]])
+    model = assignment.model.finish()
+    yield model.A.nnz / 2000
+    for attempt in range(_ROUNDS):
+        with turns.aside():
+            outcome = context.engine.prove(model, "every chain's options", work=3 * 10**attempt * root_work(model))
+        if outcome.x is not None:
+            chosen = zip(listed, assignment.chosen(outcome.x), strict=True)
+            yield from follow(
+                {own.chain.number: own.states[index].tolist() for own, index in chosen if index is not None}
+            )
+        if outcome.status in ("optimal", "infeasible"):
+            return
+        yield 0
+
+
+def _options(chains: Chains, chain: Chain, charges: list[Charge], room: int) -> Options | None:
+    """None if there are more than there is room for."""
+    legs, slots = Legs(chains, chain, charges), np.array(chain.slots, np.int64)
+    if not chain.slots:
+        costs = legs.to_go[-1, -1:][legs.to_go[-1, -1:] < np.inf]
+        return Options(chain, np.empty((len(costs), 0), np.int64), costs)
+    ranking = rank_states(legs, np.where(chains.allowed[slots], 0, np.inf))
+    if ranking is None:
+        return Options(chain, np.empty((0, len(slots)), np.int64), np.empty(0))
+    menu = menu_of(legs, ranking.states)
+    ways = np.ones(len(ranking.states[0]))
+    for link in menu.links:
+        ways = ways @ (link < np.inf)
+    if ways.sum() > room:
+        return None
+    entries, costs = menu.ways(np.zeros(len(menu.states)), room + 1)
+    states = menu.states[entries]
+    return Options(
+        chain, states, costs + float(chains.problem.spec.objective.moves) * chains.moves(slots, states).sum(axis=1)
+    )
+
+
+def _bulk(chains: Chains, listed: list[Options]) -> tuple[Floats, Floats]:
+    """The resources of each slot and of those always on its node, and what fixed slots leave of each node's."""
+    problem = chains.problem
+    own = chains.load[:, None] * problem.needs[problem.members.function[chains.member]]
+    bulk, room = np.zeros_like(own), problem.capacity.copy()
+    for chain, states, _ in listed:
+        slots = slice(chain.slots.start, chain.slots.stop)
+        if len(states):
+            is_fixed = (states == states[0]).all(axis=0) & (states[0] != chains.home) & ~problem.optional[chain.slice]
+            np.subtract.at(room, chains.hubs[states[0, is_fixed]], own[slots][is_fixed])
+            together = ((states[:, :, None] == states[:, None]) | (states == chains.home)[:, :, None]).all(axis=0)
+            bulk[slots] = together @ (own[slots] * ~is_fixed[:, None])
+    return bulk, room.clip(0) + 1e-9 * problem.capacity

@@ -1,0 +1,142 @@
+"""Raising the prices' bound: many steps on short menus, and between them a search of all states that proves it."""
+
+import numpy as np
+
+from nsdplang.search.bounding.lagrangian.dual import Answer, Dual, Prices
+from nsdplang.search.bounding.lagrangian.links import Links
+from nsdplang.search.bounding.lagrangian.momentum import Momentum
+from nsdplang.search.strands.advice import Advice
+from nsdplang.search.strands.chains import Chain, Chains
+from nsdplang.search.strands.legs import Legs
+from nsdplang.search.strands.menus import Menu, menu_of, rank_states
+from nsdplang.search.strands.totals import totals
+from nsdplang.search.strategy import Task
+from nsdplang.sparse.model import Bools, Floats, Ints
+
+_FIRST_WIDTH = 12  # states a step
+_NEW_STATES = 6  # a step and round
+_STEPS = 200  # a round
+_STEPS_PER_ROUTING = 10
+_PACE = 0.08
+_LINK_PACE = 0.1
+_RENT_PACE = 0.3
+_DECAY = 0.7
+_SETTLING = 0.7  # by which the pace falls within a round, so that the prices that are proved are calm
+_LINK_MEMORY = 0.6
+_RARELY = 0.002  # an item taken less often, and with no bid, leaves the menu
+_NEAR_BEST = 0.5  # of a usual cost: states within it may join the menu
+_CHAINS_PER_STEP = 100
+
+
+class Ascent:
+    def __init__(self, chains: Chains) -> None:
+        self.chains, self.dual, self.links = chains, Dual(chains), Links(chains)
+        self.prices = self.dual.first_prices()
+        self.menus: list[Menu | None] = [None] * len(chains.all)
+        self.costs = np.zeros(len(chains.all))  # each chain's least
+        self.pace = 1.0
+        self.usage = np.zeros(0)  # by item: how often it was taken of late
+        pools, problem = self.dual.pools, chains.problem
+        self._bids, self._discounts = Momentum(0), Momentum(pools.count)
+        self._rents, self._surcharges = (
+            Momentum(problem.installed.size),
+            Momentum(len(problem.network.tail), _LINK_MEMORY),
+        )
+        self._unit = pools.usual_cost
+        self._need = np.array([np.median(own[own > 0]) if own.any() else 1.0 for own in problem.needs.T])
+        self._link_unit = 0.0
+
+    def price(self) -> Task[tuple[float, float]]:
+        """Search every chain's states and renew its menu. Returns the bound, and the size of its terms."""
+        chains, dual = self.chains, self.dual
+        kept, silent = (self.usage > _RARELY) | (self.prices.bids > 0), dual.silent_bids(self.prices)
+        for chain, paid in zip(chains.all, dual.state_prices(self.prices, silent), strict=True):
+            self._price_chain(chain, paid, kept)
+            if not (chain.number + 1) % _CHAINS_PER_STEP:
+                yield _CHAINS_PER_STEP * (0.3 + chains.home / 2000)
+        listed = [(chain, menu) for chain, menu in zip(chains.all, self.menus, strict=True) if menu is not None]
+        bound = dual.value(self.prices, self.costs) + self.links.cost()
+        magnitude = abs(bound) + abs(self.links.cost()) + float(self.costs[self.costs < np.inf].sum())
+        dual.offer([chain for chain, _ in listed], [menu for _, menu in listed], self.costs.copy())
+        self.prices = self.prices._replace(bids=dual.carry(self.prices.bids, silent[dual.pool] * (dual.load > 0)))
+        self._bids.carry(dual.carry)
+        self.usage = dual.carry(self.usage)
+        yield dual.size / 20_000
+        return bound, magnitude
+
+    def advice(self) -> Advice:
+        dual = self.dual
+        sizes = [0 if menu is None else len(menu.states) for menu in self.menus]
+        usage = dual.by_entry(self.usage) / dual.by_entry(np.ones(len(self.usage)))
+        return Advice(self.menus.copy(), np.cumsum([0, *sizes]), dual.entry_prices(self.prices), usage)
+
+    def climb(self) -> Task[None]:
+        answers: list[Ints] = []
+        for step in range(_STEPS):
+            answer = self.dual.answer(self.prices)
+            pace = self.pace * (1 - _SETTLING * step / _STEPS)
+            self._move(self.prices, answer, pace)
+            answers.append(answer.states)
+            work = self.dual.size / 400_000
+            if len(answers) == _STEPS_PER_ROUTING:
+                work += self._move_surcharges(answers[::3], answer, pace)
+                answers.clear()
+            yield work
+        self.pace *= _DECAY
+
+    def _price_chain(self, chain: Chain, paid: Floats, kept: Bools) -> None:
+        legs, old = Legs(self.chains, chain, self.links.charges), self.menus[chain.number]
+        if not chain.slots:
+            self.costs[chain.number] = legs.to_go[-1, -1]
+            return
+        if old is None:
+            beam = rank_states(legs, paid, width=_FIRST_WIDTH) or rank_states(legs, paid)
+            if beam is None:
+                self.costs[chain.number] = np.inf
+                return
+            states, ceiling = beam.states, float(beam.costs[0].min())
+        else:
+            states = self.dual.states_of(chain, kept)
+            beam = rank_states(legs, paid, width=3)
+            ceiling = float(beam.costs[0].min()) if beam else np.inf
+        ranking = rank_states(legs, paid, ceiling + _NEAR_BEST * self._unit + 1e-9 * abs(ceiling))
+        assert ranking is not None
+        self.costs[chain.number] = ranking.costs[0].min()
+        self.menus[chain.number] = menu_of(
+            legs, [np.union1d(*pair) for pair in zip(states, ranking.best(_NEW_STATES), strict=True)]
+        )
+
+    def _move(self, prices: Prices, answer: Answer, pace: float) -> None:
+        dual, nodes, supply, step = self.dual, self.dual.nodes, answer.supply, _PACE * pace * self._unit
+        wanted = np.zeros(len(prices.bids))
+        wanted[answer.taken] = 1
+        self.usage += 0.02 * (wanted - self.usage)
+        wanted[answer.bidding] -= supply.served
+        bids = (prices.bids + step * self._bids.direction(wanted)).clip(0) * (dual.load > 0)
+
+        # A pool with a toll pays its rent for the load that it carries, and one without for its instances.
+        tolled = dual.tolls(prices) > 1e-12
+        beyond = (answer.carried - supply.instances) * tolled
+        excess = supply.excess + np.stack(
+            [totals(dual.pools.node, beyond * own, len(supply.excess)) for own in nodes.needs.T], axis=1
+        )
+        direction = self._rents.direction((excess / self._need).ravel()).reshape(excess.shape)
+        rents = nodes.capped((prices.rents + _RENT_PACE * step / self._need * direction).clip(0), excess)
+        most = nodes.instance_costs(rents)
+        discounts = np.where(tolled, prices.discounts, most) + step * self._discounts.direction(
+            supply.instances - answer.carried
+        )
+        self.prices = Prices(discounts.clip(0, most), bids, rents)
+
+    def _move_surcharges(self, answers: list[Ints], answer: Answer, pace: float) -> float:
+        links = self.links
+        traffic = links.traffic(answers)
+        self._link_unit = self._link_unit or abs(answer.value) / max(traffic.sum(), 1e-9)
+        direction = self._surcharges.direction(links.overload(traffic))
+        surcharges = links.capped((links.surcharges + _LINK_PACE * pace * self._link_unit * direction).clip(0), traffic)
+        if (surcharges == links.surcharges).all():
+            return len(traffic) / 1000
+        old = links.by_rate
+        links.set(surcharges)
+        self.dual.recharge(old, links.by_rate)
+        return self.dual.size / 50_000 + self.chains.home * len(traffic) / 20_000

@@ -1,0 +1,142 @@
+"""A draft together with its worth, and changes to it that can be taken back."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from nsdplang.formulation.layout import to_design
+from nsdplang.ledger import Ledger
+from nsdplang.search.heuristics.sitewise.draft import Draft, Placed
+from nsdplang.search.heuristics.sitewise.insertion import Insertion
+from nsdplang.search.strands.chains import Chain, Chains
+from nsdplang.search.strands.distances import objective_charges
+from nsdplang.search.strands.pools import Pools, may_all_share
+from nsdplang.spec import TERMS
+
+
+class Score(NamedTuple):
+    """Lower is better, in this order."""
+
+    missing: int  # chains of slices that must be admitted
+    overshoot: float  # of the limits on terms
+    cost: float
+
+    @property
+    def is_design(self) -> bool:
+        return not self.missing and not self.overshoot
+
+
+def objective_weights(chains: Chains) -> dict[str, float]:
+    return {term: float(getattr(chains.problem.spec.objective, term)) for term in TERMS}
+
+
+class WorkingDesign:
+    """`weights` steer the choices. The score always has the objective's own."""
+
+    def __init__(self, chains: Chains, pools: Pools, weights: Mapping[str, float]) -> None:
+        self.chains, self.pools, self.weights = chains, pools, weights
+        problem = chains.problem
+        self.draft = Draft(chains, pools, weights)
+        self.insertion = Insertion(self.draft, weights, objective_charges(problem, chains.hubs, weights))
+        self._objective = [(term, weight) for term, weight in objective_weights(chains).items() if weight]
+        self._limits = [(term, float(most)) for term, most in problem.limits.items()]
+        self._required: list[int] = np.flatnonzero(~problem.optional).tolist()
+        self._values = {index: float(problem.values[index]) for index in np.flatnonzero(problem.optional).tolist()}
+        self._removed: list[tuple[Chain, Placed]] = []
+        self._touched: list[Chain] = []
+        self._charged = 0.0
+        self.unit = pools.usual_cost
+
+    def score(self) -> Score:
+        missing = self.draft.missing
+        cost = self._spent() + sum(value for index, value in self._values.items() if missing[index])
+        return Score(sum([missing[index] for index in self._required]), sum(self.overshoots().values()), cost)
+
+    def partial_cost(self) -> float:
+        """In the middle of a change: the cost if the chains that are still out were free."""
+        missing, touched = self.draft.missing, {chain.slice for chain in self._touched} if self._values else ()
+        return self._spent() + sum(
+            value for index, value in self._values.items() if missing[index] and index not in touched
+        )
+
+    def _spent(self) -> float:
+        terms = self.draft.terms
+        return sum([weight * terms[term] for term, weight in self._objective])
+
+    def overshoots(self) -> dict[str, float]:
+        terms = self.draft.terms
+        return {
+            term: terms[term] / (most or 1) - bool(most)
+            for term, most in self._limits
+            if terms[term] > most + 1e-9 * (1 + most)
+        }
+
+    def free(self, chains: Iterable[Chain]) -> None:
+        """Begin a change to these chains, by taking out those that are placed."""
+        draft, self._touched = self.draft, list(chains)
+        self._removed = [(chain, draft.remove(chain)) for chain in self._touched if draft.is_placed[chain.number]]
+
+    @property
+    def freed(self) -> list[tuple[Chain, Placed]]:
+        return self._removed
+
+    def undo(self) -> None:
+        draft = self.draft
+        for chain in self._touched:
+            if draft.is_placed[chain.number]:
+                draft.remove(chain)
+        for chain, placed in reversed(self._removed):
+            draft.restore(chain, placed)
+
+    def settle(self, before: Score) -> bool:
+        """Keep the change if it is no worse, and say whether it is better."""
+        missing, of_slice = self.draft.missing, self.chains.of_slice
+        is_whole = all(
+            missing[own.slice] in (0, len(of_slice[own.slice])) for own in self._touched if own.slice in self._values
+        )
+        after, noise = self.score(), 1e-9 * (1 + abs(before.cost))
+        if not is_whole or after > before._replace(cost=before.cost + noise):
+            self.undo()
+            return False
+        return after < before._replace(cost=before.cost - noise)
+
+    def turn_away(self, index: int) -> None:
+        for chain in self.chains.of_slice[index]:
+            if self.draft.is_placed[chain.number]:
+                self.draft.remove(chain)
+
+    def work(self) -> float:
+        """Since it was last asked."""
+        draft, insertion, before = self.draft, self.insertion, self._charged
+        self._charged = 0.003 * (draft.flows_handled + draft.routing.labels) + 0.12 * insertion.attempts
+        self._charged += (0.6 + self.chains.home / 1500) * insertion.searches
+        return self._charged - before
+
+
+class Incumbent:
+    """The working design that the strategies share. Verifying is slow, so the ledger hears of gains now and then."""
+
+    def __init__(self, chains: Chains, ledger: Ledger) -> None:
+        self.chains, self.pools, self._ledger = chains, Pools(chains, may_all_share), ledger
+        self.current: WorkingDesign | None = None
+        self._offer_work = 2 + 0.05 * chains.problem.flows.count
+        self._work_since_offer, self._offer_seconds = math.inf, 0.0
+        self._offered = math.inf
+
+    def report(self, work: float, at_once: bool = False) -> float:
+        """Offer the design if that is due, and return all the work."""
+        ledger, self._work_since_offer = self._ledger, self._work_since_offer + work
+        if self.current is None or not (score := self.current.score()).is_design:
+            return work
+        if score.cost >= min(self._offered, ledger.objective) - 1e-9 * abs(score.cost):
+            return work
+        is_last_chance = ledger.time_left() < 1 + 3 * self._offer_seconds
+        is_enough = score.cost - ledger.bound <= (ledger.gap + 1e-9) * abs(score.cost)
+        if not (at_once or is_last_chance or is_enough or self._work_since_offer >= 10 * self._offer_work):
+            return work
+        started = ledger.seconds()
+        ledger.offer(to_design(self.chains.problem, self.current.draft.layout()))
+        self._offered, self._work_since_offer, self._offer_seconds = score.cost, 0.0, ledger.seconds() - started
+        return work + self._offer_work
