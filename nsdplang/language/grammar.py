@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -74,4 +75,6 @@ def _is_keyword(tokens: Sequence[Token], index: int, kind: str) -> bool:
 def _cache_file() -> str | bool:
     """The parser's tables are kept beside the byte code: whoever can write there can change the code anyway."""
     folder = os.path.join(os.path.dirname(__file__), "__pycache__")
+    with suppress(OSError):
+        os.makedirs(folder, exist_ok=True)
     return os.path.join(folder, "nsdp.lark.tables") if os.access(folder, os.W_OK) else False

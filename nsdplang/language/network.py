@@ -17,8 +17,10 @@ from nsdplang.spec import Arc, Node, NodeKind
 
 _KINDS: tuple[NodeKind, ...] = get_args(NodeKind)
 _RESERVED = ("capacity", "compression", "rate_per_ue")
-_DEGREES = {"longitude": 180, "latitude": 90}
+_DEGREES = ("longitude", "latitude")
 _ZERO = Fraction(0)
+
+_Amounts = dict[str, Fraction]
 
 
 def check_resources(scope: Scope) -> tuple[str, ...]:
@@ -68,8 +70,7 @@ class NetworkChecker:
                 arcs += self._links(statement)
             else:
                 arcs += self._imported.arcs(statement, self._sites, self._defaults["link"])
-        nodes = tuple(self._node(name, site) for name, site in self._sites.items())
-        return nodes, changed_arcs(scope, self._attributes, arcs, self._sites)
+        return tuple(self._nodes()), changed_arcs(scope, self._attributes, arcs, self._sites)
 
     def _own(self, statement: Statement) -> Iterator[tuple[str, Site]]:
         block = self._node_block(statement)
@@ -88,7 +89,7 @@ class NetworkChecker:
 
     def _node_block(self, statement: Statement, *others: str) -> Block:
         block = self._scope.block(statement, self._node_numbers, (*self._attributes.node_others, *others))
-        for (key, most), other in zip(_DEGREES.items(), reversed(_DEGREES), strict=True):
+        for key, most, other in (("longitude", 180, "latitude"), ("latitude", 90, "longitude")):
             if key in block.amounts and key not in self._resources:
                 self._scope.require(block, other, statement, "48.86")
                 if abs(block.amounts[key].numerator) > most * block.amounts[key].denominator:
@@ -97,22 +98,27 @@ class NetworkChecker:
                     )
         return block
 
-    def _node(self, name: str, site: Site) -> Node:
-        default = self._defaults[site.kind]
-        amounts = default.amounts | site.amounts
-        spans = {key: span for key, span in default.spans().items() if key not in site.amounts} | site.spans
-        resources, prices = ({r: amounts[p + r] for r in self._resources if p + r in amounts} for p in ("", "price."))
-        return Node(
-            name,
-            cast(NodeKind, site.kind),
-            resources,
-            prices,
-            site.position,
-            _ZERO if "fixed_cost" in self._resources else amounts.get("fixed_cost", _ZERO),
-            self._default_modules[cast(NodeKind, site.kind)] if site.modules is None else site.modules,
-            span=site.span,
-            attribute_spans=spans,
-        )
+    def _nodes(self) -> Iterator[Node]:
+        """The nodes of one statement share their attributes, which are worked out once."""
+        last = None
+        for name, site in self._sites.items():
+            kind = cast(NodeKind, site.kind)
+            if not (last and last.amounts is site.amounts and last.spans is site.spans and last.kind == kind):
+                last, (resources, prices, fixed_cost, spans) = site, self._with_defaults(site)
+            modules = self._default_modules[kind] if site.modules is None else site.modules
+            yield Node(
+                name, kind, resources, prices, site.position, fixed_cost, modules, span=site.span, attribute_spans=spans
+            )
+
+    def _with_defaults(self, site: Site) -> tuple[_Amounts, _Amounts, Fraction, dict[str, Span]]:
+        """Its resources, prices and fixed cost, and where each is stated."""
+        amounts, spans = site.amounts, site.spans
+        if (default := self._defaults[site.kind]).attributes:
+            amounts = default.amounts | amounts
+            spans = {key: span for key, span in default.spans().items() if key not in site.amounts} | spans
+        resources = {name: amounts[name] for name in self._resources if name in amounts}
+        prices = {name: amounts[key] for name in self._resources if (key := f"price.{name}") in amounts}
+        return resources, prices, _ZERO if "fixed_cost" in resources else amounts.get("fixed_cost", _ZERO), spans
 
     def _links(self, statement: Statement) -> list[Arc]:
         scope = self._scope
@@ -130,6 +136,6 @@ class NetworkChecker:
 
 
 def _position(block: Block) -> tuple[float, float] | None:
-    if all(key in block.amounts for key in _DEGREES):
+    if "longitude" in block.amounts and "latitude" in block.amounts:
         return float(block.amounts["longitude"]), float(block.amounts["latitude"])
     return None

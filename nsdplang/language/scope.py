@@ -194,7 +194,7 @@ class Scope:
         self.spend(max(0, last - first) * (1 + len(reference.stem) // 100), reference.span)
         written = reference.first.text if isinstance(reference.first, syntax.Number) else ""
         width = len(written) if written.startswith("0") else 1
-        return [Name(f"{reference.stem}{number:0{width}}", reference.span) for number in range(first, last + 1)]
+        return [Name(reference.stem + str(number).zfill(width), reference.span) for number in range(first, last + 1)]
 
     def _matching(self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None) -> list[Name]:
         if isinstance(reference, syntax.Pattern) and reference.word.text != "matching":
