@@ -1,6 +1,5 @@
 """The direct method: the one compiled model goes to the solver."""
 
-import math
 from contextlib import suppress
 from typing import Protocol
 
@@ -21,9 +20,7 @@ class Decodable(Protocol):
     def decode(self, x: Floats) -> Design: ...
 
 
-def solve_directly(
-    model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False, work: float = math.inf
-) -> None:
+def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None, own_costs: bool = False) -> None:
     """With `own_costs`, a design is worth what the model charges for its point, not what the spec does."""
 
     def take(outcome: Outcome) -> None:
@@ -33,7 +30,7 @@ def solve_directly(
                 engine.ledger.offer(model.decode(outcome.x), objective)
 
     take(Outcome("feasible", start))
-    engine.prove(model.sparse, "the whole model", work=work, start=start, report=take)
+    engine.prove(model.sparse, "the whole model", start=start, report=take)
 
 
 def solve_compact_model(allowed: Bools, context: Context) -> Steps:

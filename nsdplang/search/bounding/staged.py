@@ -6,11 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from nsdplang.formulation.assembly import compact
 from nsdplang.formulation.problem import Problem
 from nsdplang.ledger import Ledger
 from nsdplang.ledger.evidence import split_off
-from nsdplang.search.bounding.direct import solve_directly
 from nsdplang.search.bounding.refinement import Refinement
 from nsdplang.search.bounding.regions import ROUNDS_BEFORE_DIVIDING, Regions
 from nsdplang.search.bounding.relaxation.placement import IGNORED, MERGED, Detail, with_legs_merged
@@ -23,8 +21,6 @@ from nsdplang.sparse.model import Bools
 _SLOW = 6_000  # columns for positions and their pairs, from which a relaxation may take minutes to give any bound
 _COARSE_WORK = 1_500
 _UNPRICED_WORK = 15_000
-_FEW_FLOW_ARCS = 15_000
-_DIRECT_WORK = 700
 _MOST_AIMS = 3
 _EXPLORING_WORK = 600_000
 _MOST_PIVOTS = 3
@@ -49,8 +45,6 @@ class Stages:
         while (yield from whole.round()):
             if whole.detail and whole.candidate and (whole.detail.routing == MERGED).any() and not self._crowded:
                 self._crowded = whole.detail, whole.candidate
-                if self._problem.flows.count * len(self._problem.network.tail) <= _FEW_FLOW_ARCS:
-                    solve_directly(compact(self._problem, self._allowed), context.engine, work=_DIRECT_WORK)
                 yield from self.explore(context, whole.detail)
 
     def bound_coarsely(self, context: Context) -> Task[None]:
