@@ -8,6 +8,7 @@ MOST_FLOWS = 2_000_000
 MOST_POSITIONS = 50_000_000
 MOST_ENTRIES = 60_000_000  # columns or rows of one family
 MOST_LOAD = 1_000_000_000  # beyond this, floats cannot count instances within a solver's tolerance
+_MOST_SPREAD = 10_000_000  # pairs of a flow and a link where functions are spread, which rules few of them out
 
 
 class ModelTooLargeError(NsdpError):
@@ -26,8 +27,8 @@ def check_model_size(spec: Spec) -> None:
     """One model has a column for each site's hosts, and for each arc of a flow whose delay is limited."""
     remedy = "'nsdp solve' can still solve it, since its default method never builds the whole model"
     timed = sum(len(item.demands) * (len(item.chain) + 1) for item in spec.slices if item.max_latency is not None)
-    check_size(timed * len(spec.arcs), "pairs of a flow and a link", remedy=remedy)
     hosts = sum(len({demand.origin for demand in item.demands}) * len(item.spread) for item in spec.slices)
+    check_size(timed * len(spec.arcs), "pairs of a flow and a link", _MOST_SPREAD if hosts else MOST_ENTRIES, remedy)
     check_size(hosts, "hosts to choose", MOST_MEMBERS, remedy)
     check_size(hosts * len(spec.nodes), "pairs of a function and a node", MOST_POSITIONS, remedy)
 

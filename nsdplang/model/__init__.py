@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csc_array
 
 from nsdplang.design import Design, Result
 from nsdplang.errors import DesignError, NsdpError
@@ -20,7 +21,7 @@ from nsdplang.sparse.formats import write_model
 from nsdplang.sparse.inputs import Terms, as_indices, as_limits, as_matrix, as_numbers, new_block
 from nsdplang.sparse.lookup import Families
 from nsdplang.sparse.model import Axis, Block, Floats, Label, SparseModel, Word
-from nsdplang.sparse.names import STAMP, anonymous_names, readable_names
+from nsdplang.sparse.names import STAMP, anonymous_names, readable_names, short_stamp
 from nsdplang.sparse.stamp import Stamp
 from nsdplang.sparse.starts import start_lines
 from nsdplang.spec import Spec
@@ -49,9 +50,26 @@ class Model:
         self.spec: Spec = source.problem.spec
         self.formulation = formulation
         self.sparse = _stamped(sparse, self.spec, formulation)
-        self.c, self.A, self.integrality = sparse.c, sparse.A, sparse.integrality
-        self.row_lower, self.row_upper = sparse.row_lower, sparse.row_upper
-        self.col_lower, self.col_upper = sparse.col_lower, sparse.col_upper
+        self._lent_as: str | None = None  # the stamp when a caller first took an array
+
+    c = cached_property[Floats](lambda self: self._lend().c)
+    A: "cached_property[csc_array[np.float64]]" = cached_property(lambda self: self._lend().A)
+    row_lower = cached_property[Floats](lambda self: self._lend().row_lower)
+    row_upper = cached_property[Floats](lambda self: self._lend().row_upper)
+    col_lower = cached_property[Floats](lambda self: self._lend().col_lower)
+    col_upper = cached_property[Floats](lambda self: self._lend().col_upper)
+    integrality = cached_property[NDArray[np.uint8]](lambda self: self._lend().integrality)
+
+    def _lend(self) -> SparseModel:
+        self._lent_as = self._lent_as or short_stamp(self.sparse)
+        return self.sparse
+
+    def _as_it_stands(self) -> "Model":
+        """Arrays that were changed in place make an edited model, to which no claim about the spec applies."""
+        if self._lent_as is None:
+            return self
+        now = self._changed(self.sparse)
+        return self if short_stamp(now.sparse) == self._lent_as else now
 
     def __repr__(self) -> str:
         return f"<Model: {self.formulation}, {self.A.shape[0]} rows, {self.A.shape[1]} columns>"
@@ -80,7 +98,7 @@ class Model:
         """An outside solver's solution file as a verified result."""
         from nsdplang.model.solution_file import read_solution
 
-        return read_solution(self, path)
+        return read_solution(self._as_it_stands(), path)
 
     def milp_args(self) -> dict[str, Any]:
         """The keywords of `scipy.optimize.milp` that solve this model with no gap."""
@@ -93,11 +111,11 @@ class Model:
         source = os.path.basename(self.spec.file or "a spec")
         comments = [f"Made by nsdplang from {source}", f"formulation {self.formulation}"]
         comments += [f"param {name} = {value}" for name, value in self.spec.params.items()]
-        write_model(self.sparse, target, format, anonymous=anonymous, comments=comments)
+        write_model(self._as_it_stands().sparse, target, format, anonymous=anonymous, comments=comments)
 
     def write_start(self, design: Design, path: StrPath, solver: str, *, anonymous: bool = False) -> None:
         """Write a design as a start file for highs, cbc, scip, gurobi, cplex or xpress."""
-        x, names = self.encode(design), (anonymous_names if anonymous else readable_names)(self.sparse)
+        x, names = self.encode(design), (anonymous_names if anonymous else readable_names)(self._as_it_stands().sparse)
         write_text(path, "".join(start_lines(solver, names, x, float(self.c @ x))))
 
     def decode(self, x: ArrayLike) -> Design:

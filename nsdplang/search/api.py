@@ -51,6 +51,7 @@ def solve(
     `progress` is called in the caller's thread. On Ctrl-C the result holds the best so far.
     """
     _check_arguments(spec, time_limit, gap, method, formulation, threads, seed)
+    spec = spec._as_it_stands() if isinstance(spec, Model) else spec
     ledger = Ledger(spec.spec if isinstance(spec, Model) else spec, time_limit, gap)
     if start is not None and (violations := verify(ledger.spec, start)):
         raise DesignError(f"the start is not a design for this spec: {violations[0].message}")

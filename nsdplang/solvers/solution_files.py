@@ -95,8 +95,10 @@ def read_cbc(lines: Lines) -> Reading:
     verdict = " ".join(status).partition(" - objective value")[0]
     if verdict in ("Infeasible", "Integer infeasible"):
         return Reading("CBC", "infeasible")
-    if "no integer solution" in " ".join(status) or not verdict.startswith(("Optimal", "Stopped")):
+    if "no integer solution" in " ".join(status) or verdict in ("Unbounded", "Status unknown"):
         return Reading("CBC", "none")
+    if not verdict.startswith(("Optimal", "Stopped")):
+        raise BadLineError(top, f"expected a status of CBC's, such as Optimal, but found {verdict[:40]!r}")
     reading = Reading("CBC", "optimal" if verdict == "Optimal" else "point", objective=_number(top, status[-1]))
     entries = [(index, own[1:] if own[0] == "**" else own) for index, own in words]
     # When everything is printed the rows come first, and the numbering then starts again.

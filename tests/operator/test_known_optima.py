@@ -1,6 +1,7 @@
 import pytest
 
 import nsdplang
+from tests.outside_solvers import cbc
 from tests.support import ROOT, SHARED, expected, needs_shared
 
 SPECS = sorted((ROOT / "tests" / "operator").glob("*/*.nsdp"))
@@ -31,10 +32,20 @@ def test_a_design_goes_into_the_model_and_comes_back(path):
     assert model.decode(x) == design
 
 
+@pytest.mark.parametrize("path", [path for path in SPECS if path.parent.name == "regions"], ids=name)
+def test_an_export_to_cbc_gives_the_stated_result(path, tmp_path):
+    model, optimum = nsdplang.compile(nsdplang.load(path)), expected(path)
+    model.write(tmp_path / "a.mps")
+    cbc(str(tmp_path / "a.mps"), str(tmp_path / "a.sol"))
+    result = model.read_solution(tmp_path / "a.sol")
+    assert (result.status, result.objective) == (("optimal", pytest.approx(optimum)) if optimum else ("unknown", None))
+
+
 @needs_shared
-def test_internet2_has_the_published_optimum():
-    path = SHARED / "operator" / "regions" / "internet2_0.nsdp"
-    result = nsdplang.solve(nsdplang.load(path), threads=1)
+@pytest.mark.parametrize(("period", "method"), [(0, "auto"), (1, "auto"), (2, "auto"), (0, "direct")])
+def test_internet2_has_the_published_optimum(period, method):
+    path = SHARED / "operator" / "regions" / f"internet2_{period}.nsdp"
+    result = nsdplang.solve(nsdplang.load(path), method=method, threads=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected(path), abs=5e-5))
 
 

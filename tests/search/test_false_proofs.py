@@ -176,3 +176,14 @@ def test_scipy_tells_its_work_and_its_bound_without_a_point():
     stopped = run(find_solver("scipy"), model, Request(nodes=1, lean=True, cutoff=78.215))
     assert stopped.x is None
     assert stopped.status == "infeasible" or 0 < stopped.bound < 78.22
+
+
+def test_arrays_changed_in_place_make_an_edited_model(tmp_path):
+    model = nsdplang.compile(FIRST)
+    model.c[:] *= 2
+    assert nsdplang.solve(model).objective == pytest.approx(6.016)
+    model.write(tmp_path / "a.mps")
+    cbc(str(tmp_path / "a.mps"), str(tmp_path / "a.sol"))
+    assert model.read_solution(tmp_path / "a.sol").objective == pytest.approx(6.016)
+    with pytest.raises(nsdplang.SpecError, match="E704"):
+        nsdplang.compile(FIRST).read_solution(tmp_path / "a.sol")

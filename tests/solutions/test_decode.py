@@ -58,7 +58,10 @@ def test_plain_lists(tmp_path, line):
     assert (result.status, result.objective, result.bound) == ("feasible", 3.008, None)
 
 
-@pytest.mark.parametrize(("text", "code"), [("Dear all,\nhere is the design", "E701"), ("flow(a) 1", "E705")])
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [("Dear all,\nhere is the design", "E701"), ("Best - objective value 3", "E701"), ("flow(a) 1", "E705")],
+)
 def test_other_files_get_a_located_error(nsdp, tmp_path, text, code):
     (tmp_path / "a.sol").write_text(text)
     status, _, err = nsdp("decode", FIXTURE_SPEC, tmp_path / "a.sol")
