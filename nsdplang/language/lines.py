@@ -46,7 +46,8 @@ class Scanner:
         signs = sorted((text for text in literals if not text.isalpha()), key=len, reverse=True)
         groups = {**patterns, "SIGN": "|".join(map(re.escape, signs)), "BAD": "."}
         space = groups.pop("SPACE")
-        self._split = re.compile(f"(?!{space})({'|'.join(groups.values())})").split
+        # A plain space is the commonest place to try, so it is ruled out first.
+        self._split = re.compile(f"(?! )(?!{space})({'|'.join(groups.values())})").split
         self._kind = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in groups.items()))
         self._literals = literals
 
