@@ -73,8 +73,11 @@ def _routes(problem: Problem, layout: Layout) -> list[list[Route]]:
     order = np.lexsort((flows.demand, ~flows.is_leg))
     for flow in order[layout.admitted[flows.slice[order]]].tolist():
         _, demand, source, target = flows.names[flow]
-        path, lanes = in_words(starts[flow], layout.paths[flow])
-        backup = in_words(starts[flow], spare) if layout.backups and (spare := layout.backups[flow]) else (None, None)
+        arcs, spare = layout.paths[flow], layout.backups[flow] if layout.backups else ()
+        if spare and flow not in flows.kept:  # the two are interchangeable, and traffic should take the quicker
+            arcs, spare = sorted((arcs, spare), key=lambda own: problem.network.delay[list(own)].sum())
+        path, lanes = in_words(starts[flow], arcs)
+        backup = in_words(starts[flow], spare) if spare else (None, None)
         routes[owners[flow]].append(Route(demand, source, target, path, lanes, *backup))
     return routes
 

@@ -1,10 +1,11 @@
 """A relaxation that lists every option of every chain, where those are few, and leaves out the links' bandwidth."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from nsdplang.search.strands.assignment import Assignment, Options, Vacancy, numbered
+from nsdplang.search.strands.assignment import Assignment, Bulk, Options, Vacancy, numbered
 from nsdplang.search.strands.chains import Chain, Chains
 from nsdplang.search.strands.distances import Charge, objective_charges
 from nsdplang.search.strands.legs import Legs
@@ -13,10 +14,8 @@ from nsdplang.search.strands.pools import Pools, could_ever_share
 from nsdplang.search.strategy import Context, Steps, Task
 from nsdplang.search.turns import Turns
 from nsdplang.solvers.effort import root_work
-from nsdplang.sparse.model import Floats
 
 _MOST_OPTIONS = 40_000
-_ROUNDS = 3  # each with ten times the work of the one before
 
 
 def list_all_options(
@@ -34,23 +33,26 @@ def list_all_options(
     if not listed:
         return
     pools = Pools(chains, could_ever_share)
-    assignment = Assignment(chains, pools, listed, Vacancy.whole(chains, pools))
-    assignment.limit_bulk(*_bulk(chains, listed))
+    busy = chains.busy_nodes()
+    vacancy = Vacancy(np.zeros(pools.count), problem.installed, ~busy, problem.offers.at_most)
+    assignment = Assignment(chains, pools, listed, vacancy, _bulk(chains, listed))
+    assignment.model.columns("busy_nodes", [], lower=1, cost=problem.node_cost[busy].sum())
     optional = problem.optional
     rejected = np.full(len(optional), -1)
     rejected[optional] = assignment.model.columns("rejected", numbered(optional.sum()), cost=problem.values[optional])
     assignment.model.terms(assignment.choices, rejected[[chain.slice for chain in chains.all]])
     model = assignment.model.finish()
-    yield model.A.nnz / 2000
-    for attempt in range(_ROUNDS):
+    # Options that may split leave the solver few columns to branch on, and often come out whole all the same.
+    splitting = replace(model, integrality=model.integrality * (np.arange(len(model.c)) >= len(assignment.taken)))
+    yield 3 * root_work(model)
+    for own, effort in ((splitting, 20), (model, 20), (model, 300)):
         with turns.aside():
-            outcome = context.engine.prove(model, "every chain's options", work=3 * 10**attempt * root_work(model))
+            outcome = context.engine.prove(own, "every chain's options", work=effort * root_work(model))
         if outcome.x is not None:
             chosen = zip(listed, assignment.chosen(outcome.x), strict=True)
-            yield from follow(
-                {own.chain.number: own.states[index].tolist() for own, index in chosen if index is not None}
-            )
-        if outcome.status in ("optimal", "infeasible"):
+            yield from follow({own.chain.number: own.states[at].tolist() for own, at in chosen if at is not None})
+        is_whole = outcome.x is not None and np.allclose(outcome.x, outcome.x.round())
+        if outcome.status == "infeasible" or (outcome.status == "optimal" and is_whole):
             return
         yield 0
 
@@ -77,7 +79,7 @@ def _options(chains: Chains, chain: Chain, charges: list[Charge], room: int) -> 
     )
 
 
-def _bulk(chains: Chains, listed: list[Options]) -> tuple[Floats, Floats]:
+def _bulk(chains: Chains, listed: list[Options]) -> Bulk:
     """The resources of each slot and of those always on its node, and what fixed slots leave of each node's."""
     problem = chains.problem
     own = chains.load[:, None] * problem.needs[problem.members.function[chains.member]]
@@ -89,4 +91,4 @@ def _bulk(chains: Chains, listed: list[Options]) -> tuple[Floats, Floats]:
             np.subtract.at(room, chains.hubs[states[0, is_fixed]], own[slots][is_fixed])
             together = ((states[:, :, None] == states[:, None]) | (states == chains.home)[:, :, None]).all(axis=0)
             bulk[slots] = together @ (own[slots] * ~is_fixed[:, None])
-    return bulk, room.clip(0) + 1e-9 * problem.capacity
+    return Bulk(bulk, room.clip(0) + 1e-9 * problem.capacity)

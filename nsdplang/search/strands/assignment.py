@@ -28,96 +28,102 @@ class Vacancy(NamedTuple):
     idle: Bools  # by node
     for_sale: Ints  # by offer
 
-    @staticmethod
-    def whole(chains: Chains, pools: Pools) -> "Vacancy":
-        problem = chains.problem
-        return Vacancy(
-            np.zeros(pools.count), problem.installed, np.ones(problem.network.size, bool), problem.offers.at_most
-        )
+
+class Bulk(NamedTuple):
+    """A pool with no instance serves nobody, and one with any serves no more than its node has room for."""
+
+    taken: Floats  # by slot and resource: what it takes at a hub, together with the slots that must stand by it
+    room: Floats  # by node and resource
 
 
 class Assignment:
-    """Rules between chains are left out, but for pools and nodes. `model` may be added to before it is finished."""
+    """Rules between chains are left out, but for pools and nodes. `model` may be added to before it is finished.
 
-    def __init__(self, chains: Chains, pools: Pools, listed: Sequence[Options], vacancy: Vacancy) -> None:
-        self._chains, self._pools, self._listed, self._vacancy = chains, pools, listed, vacancy
+    A pool whose `bulk` binds is *crowded*. One row for all its users is nearly as tight as one each, and far quicker.
+    """
+
+    def __init__(
+        self, chains: Chains, pools: Pools, listed: Sequence[Options], vacancy: Vacancy, bulk: Bulk | None = None
+    ) -> None:
+        self._chains, self._pools, self._vacancy = chains, pools, vacancy
         self.model = model = Builder()
         self._first = np.cumsum([0, *(len(own.costs) for own in listed)])
         self._owner = np.repeat(np.arange(len(listed)), np.diff(self._first))
-        self.taken = model.columns(
-            "option", numbered(len(self._owner)), cost=np.concatenate([own.costs for own in listed])
-        )
+        costs = np.concatenate([own.costs for own in listed])
+        self.taken = model.columns("option", numbered(len(costs)), cost=costs)
         self.choices = model.rows("one_option", numbered(len(listed)), lower=1, upper=1)
         model.terms(self.choices[self._owner], self.taken)
 
         slot = np.concatenate([np.tile(np.array(own.chain.slots, np.int64), len(own.costs)) for own in listed])
         items = pools.items(slot, np.concatenate([own.states.ravel() for own in listed]))
         option = np.repeat(self.taken, np.array([len(own.chain.slots) for own in listed])[self._owner])
-        self._option, self._slot, self._pool, self._load = (
-            option[items.owner],
-            slot[items.owner],
-            items.pool,
-            items.load,
+        self._option, self._slot = option[items.owner], slot[items.owner]
+        self._pool, self._load = items.pool, items.load
+        # A *use* is a slot in a pool, which several options may have.
+        _, self._once, self._use = np.unique(
+            self._slot * pools.count + self._pool, return_index=True, return_inverse=True
         )
-        self.instances = self._run_instances()
+        self._most = np.ceil(totals(self._pool[self._once], self._load[self._once], pools.count) - vacancy.unused)
+        grows = self._most > 0
+        self.instances = scatter(
+            grows, model.columns("instances", numbered(grows.sum()), upper=self._most[grows], cost=pools.cost[grows])
+        )
+        self._crowded = np.zeros(pools.count, bool) if bulk is None else self._limit_bulk(bulk)
+        self._fill_pools()
         self.active = self._open_nodes()
         self._fit_nodes()
 
     def chosen(self, x: Floats) -> list[int | None]:
         """Each chain's option. The options' columns come first in the finished model."""
         parts = np.split(x[: len(self.taken)], self._first[1:-1])
-        return [int(part.argmax()) if part.max(initial=0) > 0.5 else None for part in parts]
+        return [int(part.argmax()) if part.sum() > 0.5 else None for part in parts]
 
-    def columns_of(self, index: int) -> Ints:
-        return self.taken[self._first[index] : self._first[index + 1]]
-
-    def limit_bulk(self, bulk: Floats, room: Floats) -> None:
-        """A pool with no instance serves nobody, and one with any serves what its node has `room` for.
-
-        `bulk` is, by slot and resource, what a slot at a hub takes of it together with those that must stand by it.
-        """
-        model, pools, central = self.model, self._pools, (self._pool < self._pools.central) & (self._load > 0)
-        option, slot = self._option[central], self._slot[central]
-        used, pool = np.unique(self._pool[central], return_inverse=True)
-        once = np.unique(slot * len(used) + pool, return_index=True)[1]
-        for own, space in zip(bulk.T, room[pools.node[used]].T, strict=True):
-            least, most = np.full(len(used), np.inf), np.zeros(len(used))
-            np.minimum.at(least, pool, own[slot])
-            np.maximum.at(most, pool, own[slot])
+    def _limit_bulk(self, bulk: Bulk) -> Bools:
+        model, pools, pool = self.model, self._pools, self._pool
+        crowded, counts = np.zeros(pools.count, bool), (pool < pools.central) & (self._load > 0)
+        for taken, room in zip(bulk.taken[self._slot].T * counts, bulk.room[pools.node].T, strict=True):
+            least, most = np.full(pools.count, np.inf), np.zeros(pools.count)
+            np.minimum.at(least, pool, taken)
+            np.maximum.at(most, pool, taken)
             alike = (least == most) & (most > 0)
-            space = np.where(alike, np.floor(space / np.where(alike, most, 1) + 1e-9) * most, space)
-            binding = totals(pool[once], own[slot[once]], len(used)) > space
+            room = np.where(alike, np.floor(room / np.where(alike, most, 1) + 1e-9) * most, room)
+            binding = totals(pool[self._once], taken[self._once], pools.count) > room * (1 + 1e-9)
             rows = scatter(binding, model.rows("bulk", numbered(binding.sum()), upper=0))
-            model.terms(rows[pool], option, own[slot])
-            model.terms(rows, self.instances[used], -space)
+            model.terms(rows[pool], self._option, taken)
+            model.terms(rows, self.instances, -room)
+            crowded |= binding & (least > 1e-3 * room)
+        return crowded
 
-    def _run_instances(self) -> Ints:
-        """A column for each pool that may need more instances, or ABSENT."""
+    def _fill_pools(self) -> None:
         model, pools, unused = self.model, self._pools, self._vacancy.unused
-        _, once, item = np.unique(self._slot * pools.count + self._pool, return_index=True, return_inverse=True)
-        pool, load = self._pool[once], self._load[once]
-        most = np.ceil(totals(pool, load, pools.count) - unused)
-        grows = most > 0
-        instances = scatter(
-            grows, model.columns("instances", numbered(grows.sum()), upper=most[grows], cost=pools.cost[grows])
-        )
-        shared = grows & (np.bincount(pool, minlength=pools.count) > 1)
+        pool, load = self._pool[self._once], self._load[self._once]
+        shared = (self._most > 0) & (np.bincount(pool, minlength=pools.count) > 1)
         fits = scatter(shared, model.rows("pool", numbered(shared.sum()), upper=unused[shared]))
         model.terms(fits[self._pool], self._option, self._load * (self._load >= _LEAST_LOAD))
-        model.terms(fits, instances, -1)
-        alone = np.ceil(load - unused[pool] - 1e-12 * (load > 1))
-        needs = (alone > 0) & ((alone > load) | ~shared[pool] | (unused[pool] > 0))
+        model.terms(fits, self.instances, -1)
+        alone = np.ceil(load * (1 - 1e-12) - unused[pool])
+        needs = (
+            (alone > 0)
+            & ((alone > load) | ~shared[pool] | (unused[pool] > 0))
+            & ~(self._crowded[pool] & shared[pool] & (alone == 1))
+        )
         rows = scatter(needs, model.rows("own_instances", numbered(needs.sum()), upper=0))
-        model.terms(rows[item], self._option, alone[item])
-        model.terms(rows, instances[pool], -1)
-        return instances
+        model.terms(rows[self._use], self._option, alone[self._use])
+        model.terms(rows, self.instances[pool], -1)
 
     def _open_nodes(self) -> Ints:
-        model, problem, node = self.model, self._chains.problem, self._pools.node[self._pool]
-        size = problem.network.size
+        model, problem, pools = self.model, self._chains.problem, self._pools
+        node, size = pools.node[self._pool], problem.network.size
         opens = self._vacancy.idle & (problem.node_cost > 0) & (np.bincount(node, minlength=size) > 0)
         active = scatter(opens, model.columns("active", numbered(opens.sum()), cost=problem.node_cost[opens]))
-        option, node = np.divmod(np.unique((self._option * size + node)[opens[node]]), size)
+        crowded = np.flatnonzero(self._crowded & opens[pools.node])
+        rows = model.rows("pool_on_active_node", numbered(len(crowded)), upper=0)
+        model.terms(
+            rows, [self.instances[crowded], active[pools.node[crowded]]], [np.ones(len(crowded)), -self._most[crowded]]
+        )
+        option, node = np.divmod(
+            np.unique((self._option * size + node)[opens[node] & ~self._crowded[self._pool]]), size
+        )
         visits, visit = np.unique(self._owner[option] * size + node, return_inverse=True)
         rows = model.rows("on_active_node", numbered(len(visits)), upper=0)
         model.terms(rows[visit], option)

@@ -61,7 +61,11 @@ class Dual:
         chains, pools = self.chains, self.pools
         most = totals(pools.of_copy, chains.copy_load, pools.count)
         most[: pools.central] = np.repeat(totals(pools.kind, chains.load), chains.home)
-        return Prices(pools.cost * (most <= 1), np.zeros(len(self.keys)), np.zeros(self.problem.installed.shape))
+        return Prices(
+            pools.cost * (most <= self.nodes.least.clip(1)),
+            np.zeros(len(self.keys)),
+            np.zeros(self.problem.installed.shape),
+        )
 
     def offer(self, listed: Sequence[Chain], menus: Sequence[Menu], fixed: Floats) -> None:
         """Let these chains choose from these menus, and the others cost what `fixed` says."""

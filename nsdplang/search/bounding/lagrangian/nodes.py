@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nsdplang.search.bounding.lagrangian.floors import least_instances
 from nsdplang.search.strands.chains import Chains
 from nsdplang.search.strands.pools import Pools
 from nsdplang.search.strands.totals import totals
@@ -22,6 +23,8 @@ class Nodes:
     def __init__(self, chains: Chains, pools: Pools) -> None:
         problem = chains.problem
         self._problem, self._pools, self._busy = problem, pools, chains.busy_nodes()
+        self.least = least_instances(chains, pools)
+        self._busy[pools.node[self.least > 0]] = True
         self._most = problem.most_instances[pools.function, pools.node].astype(float)
         self.needs = problem.needs[pools.function]  # by pool and resource
         offers = problem.offers
@@ -61,9 +64,9 @@ class Nodes:
         total = totals(pool, load, count)
         earned = totals(pool, bid, count)
         simple = (total <= 1) & (self._most > 0)
-        instances = (simple & (earned > unit_costs)).astype(float)
-        served = instances[pool]
-        gains, slack = instances * (earned - unit_costs), (unit_costs - earned).clip(0)
+        instances = np.maximum(simple & (earned > unit_costs), self.least)
+        served = instances[pool].clip(max=1)
+        gains, slack = (instances > 0) * earned - instances * unit_costs, (unit_costs - earned).clip(0)
 
         crowded = np.flatnonzero(total > 1)
         if len(crowded):
@@ -71,14 +74,19 @@ class Nodes:
             bids = bids[np.lexsort((load[bids] / bid[bids], pool[bids]))]
             filled, paid = np.r_[0, load[bids].cumsum()], np.r_[0, bid[bids].cumsum()]
             starts, stops = (np.searchsorted(pool[bids], crowded, side) for side in ("left", "right"))
-            steps = np.minimum(np.ceil(total[crowded]), self._most[crowded]).astype(np.int64)
+            steps = np.maximum(np.minimum(np.ceil(total), self._most), self.least)[crowded].astype(np.int64)
             owner = np.repeat(np.arange(len(crowded)), steps)
-            lower = filled[starts[owner]] + np.arange(len(owner)) - np.repeat(steps.cumsum() - steps, steps)
-            upper = np.minimum(lower + 1, filled[stops[owner]])
+            number = np.arange(len(owner)) - np.repeat(steps.cumsum() - steps, steps)
+            lower, upper = (
+                np.minimum(filled[starts[owner]] + own, filled[stops[owner]]) for own in (number, number + 1)
+            )
             gain = np.interp(upper, filled, paid) - np.interp(lower, filled, paid) - unit_costs[crowded[owner]]
-            instances[crowded] = totals(owner, gain > 0, len(crowded))
-            gains[crowded] = totals(owner, gain.clip(0), len(crowded))
+            runs = (gain > 0) | (number < self.least[crowded[owner]])
+            instances[crowded], gains[crowded] = (
+                totals(owner, runs, len(crowded)),
+                totals(owner, gain * runs, len(crowded)),
+            )
             slack[crowded[steps > 0]] = -gain[(steps.cumsum() - steps)[steps > 0]].clip(max=0)
             room = np.repeat(filled[starts] + instances[crowded], stops - starts) - filled[:-1]
             served[bids] = (room / load[bids]).clip(0, 1)
-        return served, instances, gains, slack
+        return served, instances, gains, slack * (self.least == 0)

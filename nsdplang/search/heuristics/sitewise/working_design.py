@@ -123,20 +123,22 @@ class Incumbent:
         self.current: WorkingDesign | None = None
         self._offer_work = 2 + 0.05 * chains.problem.flows.count
         self._work_since_offer, self._offer_seconds = math.inf, 0.0
-        self._offered = math.inf
+        self._offered, self._overestimate = math.inf, 0.0  # packing may find instances to save
 
     def report(self, work: float, at_once: bool = False) -> float:
         """Offer the design if that is due, and return all the work."""
         ledger, self._work_since_offer = self._ledger, self._work_since_offer + work
         if self.current is None or not (score := self.current.score()).is_design:
             return work
-        if score.cost >= min(self._offered, ledger.objective) - 1e-9 * abs(score.cost):
+        if score.cost >= self._offered - 1e-9 * abs(score.cost):
             return work
         is_last_chance = ledger.time_left() < 1 + 3 * self._offer_seconds
-        is_enough = score.cost - ledger.bound <= (ledger.gap + 1e-9) * abs(score.cost)
+        is_enough = score.cost - self._overestimate - ledger.bound <= (ledger.gap + 1e-9) * abs(score.cost)
         if not (at_once or is_last_chance or is_enough or self._work_since_offer >= 10 * self._offer_work):
             return work
-        started = ledger.seconds()
+        started, before = ledger.seconds(), ledger.objective
         ledger.offer(to_design(self.chains.problem, self.current.draft.layout()))
         self._offered, self._work_since_offer, self._offer_seconds = score.cost, 0.0, ledger.seconds() - started
+        if ledger.objective < before:
+            self._overestimate = score.cost - ledger.objective
         return work + self._offer_work
