@@ -21,7 +21,7 @@ FONT = 13
 HALO = {"stroke": "#fff", "stroke_width": "3", "stroke_linejoin": "round", "paint_order": "stroke"}
 _RADIUS: dict[NodeKind, float] = {"access": 7, "core": 9, "app": 11}
 _CROWDED_RADIUS: dict[NodeKind, float] = {"access": 5, "core": 9.5, "app": 19}  # an app shows behind its core node
-_MOST_CROWDED_NAMES = 45
+_MOST_CROWDED_NAMES = 80
 
 
 class Canvas:

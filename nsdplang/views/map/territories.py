@@ -53,8 +53,7 @@ def _layer(canvas: Canvas, host_of: Mapping[str, str], everyone: Mapping[str, li
     notes, marks = {}, []
     for host in hosts:
         sites = everyone.get(host, sites_of[host])
-        more = len(sites) - len(sites_of[host])
-        notes[host] = f"({counted(len(sites_of[host]), 'site')}{f' +{more:,}' if more else ''})"
+        notes[host] = f"({counted(len(sites), 'site')})"
         tip = f"{host} serves {counted(len(sites), 'site')}: {few(sites, 12)}"
         grow = 1.5 if canvas.crowded else 1
         marks.append(canvas.mark("host", host, colours.get(host, "#fff"), tip, grow=grow, data_note=notes[host]))

@@ -54,7 +54,7 @@ class Choosers:
 
         backup = {"backup": "backup path"} if any(self._view.usage.backups.values()) else {}
         routes = {"data": "data route", **backup, "control": "control route", "host": "runs a function of this slice"}
-        mixed = "Each site is drawn with the host that takes most of its traffic; +3 counts a host's other sites."
+        mixed = "A site is drawn with the host that takes most of its traffic, and counted at every host it uses."
         keys: list[Content] = [tag("div.view-routes", tag("p.of-one", key(routes)))]
         for value, function in self._functions.items():
             entries = {"served": f"a site, in the colour of its host of {function}", "own": "runs its own"}

@@ -83,7 +83,8 @@ for (const form of document.querySelectorAll("form.nsdp:not(.live)")) {
     for (const node of shown.slice(0, few ? 400 : 150)) {
       const note = layer ? notes.get(node) : node.note, [x, y] = pixel(node);
       const title = node.name.length > 30 ? `${node.name.slice(0, 22)}…${node.name.slice(-7)}` : node.name;
-      const w = 7 * (title.length + (note ? note.length + 1 : 0)), h = 14, r = node === chosen ? 21 : reach;
+      const w = 7 * (title.length + (note ? note.length + 1 : 0)), h = 14;
+      const r = node === chosen ? 21 : node.mark.querySelector("path") ? 1.7 * reach : reach;  // diamonds are wider
       const spots = [[x + r, y - 7, "start"], [x - r - w, y - 7, "end"], [x - w / 2, y - r - h, "middle"], [x - w / 2, y + r, "middle"]];
       const spot = spots.find(([a, b]) => free([a, b, w, h])) ?? (node === chosen && spots[0]);
       if (!spot) continue;
