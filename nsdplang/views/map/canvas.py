@@ -109,7 +109,7 @@ class Canvas:
         box = room.find(point, (width, font + 1), reaches, [*outer, *AROUND])
         if box is None:
             return self._name(node, "", colour, room) if note and not self.crowded else None
-        room.take(box.grown(10, 8) if self.crowded else box)
+        room.take(box.grown(5 / self.size, 4 / self.size) if self.crowded else box)
         self._extent += box.corners
         side = (box.centre.real > point.real + 1) - (box.centre.real < point.real - 1)
         return text(content, box.centre - side * (width / 2 - 1), ("end", "middle", "start")[side + 1], font_size=size)
