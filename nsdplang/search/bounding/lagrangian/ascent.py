@@ -24,7 +24,7 @@ _DECAY = 0.7
 _SETTLING = 0.7  # by which the pace falls within a round, so that the prices that are proved are calm
 _LINK_MEMORY = 0.6
 _RARELY = 0.002  # an item taken less often, and with no bid, leaves the menu
-_NEAR_BEST = 0.5  # of a usual cost: states within it may join the menu
+_NEAR_BEST, _NEAR_SHARE = 0.5, 0.15  # of a usual cost, and of the chain's: states within both may join the menu
 _CHAINS_PER_STEP = 100
 
 
@@ -50,8 +50,9 @@ class Ascent:
         """Search every chain's states and renew its menu. Returns the bound, and the size of its terms."""
         chains, dual = self.chains, self.dual
         kept, silent = (self.usage > _RARELY) | (self.prices.bids > 0), dual.silent_bids(self.prices)
+        on_menus = dual.answer(self.prices).costs
         for chain, paid in zip(chains.all, dual.state_prices(self.prices, silent), strict=True):
-            self._price_chain(chain, paid, kept)
+            self._price_chain(chain, paid, kept, float(on_menus[chain.number]))
             if not (chain.number + 1) % _CHAINS_PER_STEP:
                 yield _CHAINS_PER_STEP * (0.3 + chains.home / 2000)
         listed = [(chain, menu) for chain, menu in zip(chains.all, self.menus, strict=True) if menu is not None]
@@ -84,27 +85,25 @@ class Ascent:
             yield work
         self.pace *= _DECAY
 
-    def _price_chain(self, chain: Chain, paid: Floats, kept: Bools) -> None:
-        legs, old = Legs(self.chains, chain, self.links.charges), self.menus[chain.number]
+    def _price_chain(self, chain: Chain, paid: Floats, kept: Bools, on_menu: float) -> None:
+        """`on_menu` is about the least that the chain pays on its menu, and so limits the search."""
+        legs = Legs(self.chains, chain, self.links.charges)
         if not chain.slots:
             self.costs[chain.number] = legs.to_go[-1, -1]
             return
-        if old is None:
-            beam = rank_states(legs, paid, width=_FIRST_WIDTH) or rank_states(legs, paid)
-            if beam is None:
-                self.costs[chain.number] = np.inf
-                return
-            states, ceiling = beam.states, float(beam.costs[0].min())
-        else:
+        if self.menus[chain.number] is not None:
             states = self.dual.states_of(chain, kept)
-            beam = rank_states(legs, paid, width=3)
-            ceiling = float(beam.costs[0].min()) if beam else np.inf
-        ranking = rank_states(legs, paid, ceiling + _NEAR_BEST * self._unit + 1e-9 * abs(ceiling))
+        elif beam := rank_states(legs, paid, width=_FIRST_WIDTH) or rank_states(legs, paid):
+            states, on_menu = beam.states, float(beam.costs[0].min())
+        else:
+            self.costs[chain.number] = np.inf
+            return
+        ceiling = on_menu + min(_NEAR_BEST * self._unit, _NEAR_SHARE * on_menu) + 1e-6 * self._unit
+        ranking = rank_states(legs, paid, ceiling) or rank_states(legs, paid)
         assert ranking is not None
         self.costs[chain.number] = ranking.costs[0].min()
-        self.menus[chain.number] = menu_of(
-            legs, [np.union1d(*pair) for pair in zip(states, ranking.best(_NEW_STATES), strict=True)]
-        )
+        widened = [np.union1d(*pair) for pair in zip(states, ranking.best(_NEW_STATES), strict=True)]
+        self.menus[chain.number] = menu_of(legs, widened)
 
     def _move(self, prices: Prices, answer: Answer, pace: float) -> None:
         dual, nodes, supply, step = self.dual, self.dual.nodes, answer.supply, _PACE * pace * self._unit

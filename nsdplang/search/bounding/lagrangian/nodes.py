@@ -71,7 +71,8 @@ class Nodes:
         crowded = np.flatnonzero(total > 1)
         if len(crowded):
             bids = np.flatnonzero(total[pool] > 1)
-            bids = bids[np.lexsort((load[bids] / bid[bids], pool[bids]))]
+            bids = bids[np.argsort(load[bids] / bid[bids])]
+            bids = bids[np.sort(pool[bids] * len(bids) + np.arange(len(bids))) % len(bids)]  # quicker than lexsort
             filled, paid = np.r_[0, load[bids].cumsum()], np.r_[0, bid[bids].cumsum()]
             starts, stops = (np.searchsorted(pool[bids], crowded, side) for side in ("left", "right"))
             steps = np.maximum(np.minimum(np.ceil(total), self._most), self.least)[crowded].astype(np.int64)
