@@ -23,6 +23,7 @@ from nsdplang.search.turns import Turns
 
 _FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
 _FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
+_HEAD_START = 300  # work, in which the exact search settles a small problem
 
 
 def portfolio(context: Context) -> list[Strategy]:
@@ -76,11 +77,11 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     return [
         Strategy("construction", turns.taking(construction.greedily), opening=True),
         _exact_search(context, is_papers, has_stalled),
-        Strategy("all options", turns.taking(all_options), share=2),
-        Strategy("Lagrangian bound", turns.taking(bound.climb), share=2, in_python=True),
-        Strategy("rounding", turns.taking(rounding), share=8, in_python=True),
-        Strategy("ruin and recreate", turns.taking(local.improve), share=0.5, in_python=True),
-        Strategy("areas", turns.taking(areas.search), on_every_core=True),
+        Strategy("all options", turns.taking(all_options), share=2, after=_HEAD_START),
+        Strategy("Lagrangian bound", turns.taking(bound.climb), share=2, after=_HEAD_START, in_python=True),
+        Strategy("rounding", turns.taking(rounding), share=8, after=_HEAD_START, in_python=True),
+        Strategy("ruin and recreate", turns.taking(local.improve), share=0.5, after=_HEAD_START, in_python=True),
+        Strategy("areas", turns.taking(areas.search), after=_HEAD_START, on_every_core=True),
     ]
 
 
@@ -91,7 +92,7 @@ def _exact_search(context: Context, is_papers: bool, has_stalled: Callable[[], b
     if is_papers:
         return Strategy("refinement", _refinement, after=problem.flows.count * problem.network.size / 100)
     if flow_arcs <= _FEW_FLOW_ARCS:
-        return Strategy("compact model", _compact_model, after=flow_arcs / 20 if flow_arcs > 2_000 else 0)
+        return Strategy("compact model", _compact_model, after=flow_arcs / 20)
 
     def last_resort(own: Context) -> Steps:
         while not has_stalled():

@@ -23,6 +23,7 @@ class Legs:
         self._chains, self._home = chains, chains.home
         flows, legs, origins, targets = chains.problem.flows, chain.legs, chain.origins, chain.targets
         self.leaving, self.to_go = np.zeros((2, len(legs), self._home + 1))
+        self.from_origins = self.leaving  # the same, whatever the limits
         if not len(origins):
             return
         self._factors = []
@@ -34,6 +35,7 @@ class Legs:
             onward[:, -1] = table.from_node[origins, targets]
             self.to_go += np.minimum.accumulate(own[::-1])[::-1] @ onward
 
+        self.from_origins = self.leaving.copy()
         since, until = chains.delay.from_node[origins], chains.delay.to_hub[targets]
         until[:, -1] = chains.delay.from_node[origins, targets]
         self._latency = min(float(flows.max_latency[legs[0, 0]]) * LEEWAY, _NO_LIMIT)

@@ -68,6 +68,7 @@ class Ranking(NamedTuple):
 
     states: list[Ints]
     costs: list[Floats]
+    is_complete: bool  # no state was dropped for the width
 
     def best(self, count: int) -> list[Ints]:
         return [_fewest(states, costs, count) for states, costs in zip(self.states, self.costs, strict=True)]
@@ -82,7 +83,7 @@ def rank_states(legs: Legs, prices: Floats, ceiling: float = np.inf, width: int 
     if least.max() == np.inf:
         return None
     ahead = legs.to_go[1:] + (least.sum() - least.cumsum())[:, None]
-    home = prices.shape[1] - 1
+    home, is_complete = prices.shape[1] - 1, True
     states: list[Ints] = []
     reached: list[Floats] = []
     links: list[Floats] = []
@@ -93,13 +94,16 @@ def rank_states(legs: Legs, prices: Floats, ceiling: float = np.inf, width: int 
             stops, link = np.arange(home + 1), legs.leaving[step, None]
             cost = link[0] + own + reached[-1][0]
         else:
-            hope = own + ahead[step] + reached[-1].min()
-            stops = np.flatnonzero(hope < ceiling)
+            # By the triangle inequality, no leg is cheaper than the difference of its ends' distances from the origins.
+            direct = legs.from_origins[step]
+            arrival = np.maximum(reached[-1].min(), (reached[-1] - direct[states[-1]]).min() + direct * (1 - 1e-12))
+            stops = np.flatnonzero(own + ahead[step] + arrival < ceiling)
             link = legs.between(step, states[-1], stops)
             cost = (link + reached[-1][:, None]).min(axis=0, initial=np.inf) + own[stops]
         total = cost + ahead[step, stops]
         kept = np.flatnonzero(total < ceiling)
-        if width is not None:
+        if width is not None and len(kept) > width:
+            is_complete = False
             kept = _fewest(kept, total[kept], width, always=len(stops) - 1 if len(stops) and stops[-1] == home else -1)
         if not len(kept):
             return None
@@ -116,7 +120,8 @@ def rank_states(legs: Legs, prices: Floats, ceiling: float = np.inf, width: int 
     useful = [own < ceiling for own in costs[::-1]]
     if not all(own.any() for own in useful):
         return None
-    return Ranking(*([own[mask] for own, mask in zip(part, useful, strict=True)] for part in (states, costs[::-1])))
+    states, costs = ([own[mask] for own, mask in zip(part, useful, strict=True)] for part in (states, costs[::-1]))
+    return Ranking(states, costs, is_complete)
 
 
 def _fewest(states: Ints, costs: Floats, count: int, always: int = -1) -> Ints:

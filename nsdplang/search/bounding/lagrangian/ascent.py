@@ -14,6 +14,8 @@ from nsdplang.search.strategy import Task
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 _FIRST_WIDTH = 12  # states a step
+_WIDTH = 30
+_IMPRECISION = 1e-5  # of a chain's cost, by which the bound may fall short
 _NEW_STATES = 6  # a step and round
 _STEPS = 200  # a round
 _STEPS_PER_ROUTING = 10
@@ -45,6 +47,7 @@ class Ascent:
         self._unit = pools.usual_cost
         self._need = np.array([np.median(own[own > 0]) if own.any() else 1.0 for own in problem.needs.T])
         self._link_unit = 0.0
+        self._routing_work = chains.home * len(problem.network.tail) / 15_000
 
     def price(self) -> Task[tuple[float, float]]:
         """Search every chain's states and renew its menu. Returns the bound, and the size of its terms."""
@@ -54,7 +57,7 @@ class Ascent:
         for chain, paid in zip(chains.all, dual.state_prices(self.prices, silent), strict=True):
             self._price_chain(chain, paid, kept, float(on_menus[chain.number]))
             if not (chain.number + 1) % _CHAINS_PER_STEP:
-                yield _CHAINS_PER_STEP * (0.3 + chains.home / 2000)
+                yield _CHAINS_PER_STEP * (0.7 + chains.home / 1000)
         listed = [(chain, menu) for chain, menu in zip(chains.all, self.menus, strict=True) if menu is not None]
         bound = dual.value(self.prices, self.costs) + self.links.cost()
         magnitude = abs(bound) + abs(self.links.cost()) + float(self.costs[self.costs < np.inf].sum())
@@ -78,9 +81,9 @@ class Ascent:
             pace = self.pace * (1 - _SETTLING * step / _STEPS)
             self._move(self.prices, answer, pace)
             answers.append(answer.states)
-            work = self.dual.size / 400_000
-            if len(answers) == _STEPS_PER_ROUTING:
-                work += self._move_surcharges(answers[::3], answer, pace)
+            work = 0.6 + self.dual.size / 250_000
+            if len(answers) >= _STEPS_PER_ROUTING and len(answers) * work >= self._routing_work:
+                work += self._move_surcharges(answers[:: len(answers) // 3], answer, pace)
                 answers.clear()
             yield work
         self.pace *= _DECAY
@@ -91,19 +94,22 @@ class Ascent:
         if not chain.slots:
             self.costs[chain.number] = legs.to_go[-1, -1]
             return
-        if self.menus[chain.number] is not None:
-            states = self.dual.states_of(chain, kept)
-        elif beam := rank_states(legs, paid, width=_FIRST_WIDTH) or rank_states(legs, paid):
-            states, on_menu = beam.states, float(beam.costs[0].min())
-        else:
+        is_new = self.menus[chain.number] is None
+        ceiling = np.inf if is_new else on_menu + min(_NEAR_BEST * self._unit, _NEAR_SHARE * on_menu) + 1e-6 * self._unit
+        beam = rank_states(legs, paid, ceiling, _FIRST_WIDTH if is_new else _WIDTH) or rank_states(legs, paid)
+        if beam is None:
             self.costs[chain.number] = np.inf
             return
-        ceiling = on_menu + min(_NEAR_BEST * self._unit, _NEAR_SHARE * on_menu) + 1e-6 * self._unit
-        ranking = rank_states(legs, paid, ceiling) or rank_states(legs, paid)
-        assert ranking is not None
-        self.costs[chain.number] = ranking.costs[0].min()
-        widened = [np.union1d(*pair) for pair in zip(states, ranking.best(_NEW_STATES), strict=True)]
-        self.menus[chain.number] = menu_of(legs, widened)
+        cost, states = float(beam.costs[0].min()), beam.states if is_new else self.dual.states_of(chain, kept)
+        rankings = [beam]
+        if not beam.is_complete:
+            # Many states tie with the best, and a ceiling just below it passes over them all.
+            cost -= _IMPRECISION * abs(cost)
+            if better := rank_states(legs, paid, cost):
+                cost, rankings = float(better.costs[0].min()), [beam, better]
+        self.costs[chain.number] = cost
+        parts = zip(states, *(own.best(_NEW_STATES) for own in rankings), strict=True)
+        self.menus[chain.number] = menu_of(legs, [np.unique(np.concatenate(own)) for own in parts])
 
     def _move(self, prices: Prices, answer: Answer, pace: float) -> None:
         dual, nodes, supply, step = self.dual, self.dual.nodes, answer.supply, _PACE * pace * self._unit
@@ -138,4 +144,4 @@ class Ascent:
         old = links.by_rate
         links.set(surcharges)
         self.dual.recharge(old, links.by_rate)
-        return self.dual.size / 50_000 + self.chains.home * len(traffic) / 20_000
+        return self.dual.size / 50_000 + self._routing_work

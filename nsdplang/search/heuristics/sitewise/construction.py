@@ -141,7 +141,7 @@ def _follow(advice: Advice, working: WorkingDesign, chain: Chain) -> bool:
 def _repair(working: WorkingDesign, vicinity: Vicinity, random: Random) -> Task[None]:
     """A chain that is left out goes in first, and its neighbours after it."""
     chains, draft, failures = working.chains, working.draft, 0
-    while working.score().missing and failures < _MOST_REPAIRS and chains.home:
+    while working.score().missing and failures < min(_MOST_REPAIRS, len(chains.all)) and chains.home:
         left_out = [
             own for own in chains.all if not draft.is_placed[own.number] and not chains.problem.optional[own.slice]
         ]
