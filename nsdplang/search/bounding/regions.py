@@ -12,14 +12,13 @@ from nsdplang.ledger import Evidence
 from nsdplang.ledger.evidence import split_off
 from nsdplang.search.bounding.refinement import Refinement
 from nsdplang.search.bounding.relaxation.placement import MERGED, Detail
-from nsdplang.search.heuristics.completion import Candidate, complete
+from nsdplang.search.heuristics.completion import Candidate
 from nsdplang.search.paths.prices import Price
 from nsdplang.search.strategy import Context, Task
 from nsdplang.sparse.model import Bools, Ints
 
 _SETTLING_WORK = 15_000
 ROUNDS_BEFORE_DIVIDING = 2
-_MANY_HOPS = 20
 
 
 class Regions:
@@ -41,9 +40,6 @@ class Regions:
 
     def settle(self, candidate: Candidate) -> Task[bool]:
         """Search the narrow region around a solution whose flows may be split."""
-        hop = float(self._problem.spec.objective.hops)
-        if self._ledger.objective > candidate.objective + _MANY_HOPS * hop:  # any routing would be a gain
-            complete(self._context, replace(candidate, paths=[None] * len(candidate.paths)))
         return (yield from self.exhaust(self._around(candidate.positions), _SETTLING_WORK))
 
     def sweep(self, region: Bools, work: float, pivots: Sequence[int] = ()) -> Task[bool]:
