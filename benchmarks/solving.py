@@ -66,13 +66,14 @@ def timed(spec, method, limit, threads=None):
             peak.append(sum(process.memory_info().rss for process in family))
 
     def keep_sampling():
-        while not done.wait(0.2):
+        while not done.wait(0.5):
             sample()
 
     def watch(now):
         first.extend([now.seconds] * (now.design is not None))
 
-    nsdplang.solve(ring(4), method="direct", threads=1)  # so that neither method pays for loading the solver
+    # So that neither method pays for loading the solver. The solves of auto have one thread each.
+    nsdplang.solve(ring(4), method="direct", threads=threads if method == "direct" else 1)
     threading.Thread(target=keep_sampling, daemon=True).start()
     started = time.perf_counter()
     result = nsdplang.solve(spec, method=method, time_limit=limit, threads=threads, progress=watch)

@@ -50,7 +50,7 @@ def _slice_by_slice(context: Context) -> list[Strategy]:
         Strategy("refinement", stages.refine),
         Strategy("local search", slicewise.improve, share=0.5, after=500),
         Strategy("neighbourhoods", neighbourhoods, share=0.5, after=3_000, on_every_core=True),
-        Strategy("enumeration", stages.enumerate_parts, share=0.3, after=10_000),
+        Strategy("enumeration", stages.enumerate_parts, share=0.7, after=8_000),
     ]
 
 

@@ -9,7 +9,7 @@ from nsdplang.search.strategy import Context, Steps, Strategy
 
 _PATIENCE = 500.0  # work with no gain that halves a strategy's share, on top of what its gains have cost so far
 _LEAST_MERIT = 1 / 8
-_SECONDS_ALONE = 0.25  # before more cores join in: a quick solve would only wait for their solvers to load
+_SECONDS_ALONE = 1.0  # before more cores join in: they would only hold a quick solve up
 _POLL = 0.05
 
 

@@ -8,6 +8,7 @@ from nsdplang.formulation.problem import Problem
 from nsdplang.ledger import Ledger
 from nsdplang.search.bounding.direct import solve_compact_model
 from nsdplang.search.bounding.refinement import Refinement
+from nsdplang.search.bounding.relaxation import placement
 from nsdplang.search.bounding.relaxation.placement import with_legs_merged
 from nsdplang.search.bounding.relaxation.tightening import first_detail
 from nsdplang.search.bounding.staged import Stages
@@ -61,6 +62,11 @@ def refinement(allowed, context):
     yield from _whole(allowed, context).run()
 
 
+def refinement_by_walks(allowed, context):
+    with patch.object(placement, "_PAIRS_A_LINK", 0):
+        yield from refinement(allowed, context)
+
+
 def exploration(allowed, context):
     yield from _once_crowded(lambda stages, context, detail, _: stages.explore(context, detail), allowed, context)
 
@@ -84,5 +90,5 @@ def _once_crowded(stage, allowed, context):
         yield from stage(_stages(allowed, context), context, with_legs_merged(context.problem, whole.detail), priced)
 
 
-EXACT = (refinement, solve_compact_model)
+EXACT = (refinement, refinement_by_walks, solve_compact_model)
 PARTIAL = (local_search, neighbourhood_search, coarse_bounds, exploration, enumeration)

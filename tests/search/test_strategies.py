@@ -14,7 +14,7 @@ from nsdplang.verifier import measure
 from tests.properties.brute_force import brute_force
 from tests.properties.hard_specs import FLAVOURS
 from tests.properties.random_specs import congested_spec, seeds, small_spec
-from tests.search.strategies import EXACT, PARTIAL, alone, enumeration, exploration, local_search
+from tests.search.strategies import EXACT, PARTIAL, alone, enumeration, exploration, local_search, refinement_by_walks
 from tests.search.test_false_proofs import fault
 
 PAPERS_MODEL = {"small_spec": small_spec} | {flavour.__name__: partial(flavour, parts=()) for flavour in FLAVOURS}
@@ -64,10 +64,10 @@ def test_the_whole_search_on_an_operators_statements(flavour, seed):
         assert (result.status, result.objective) == ("optimal", pytest.approx(float(optimum), abs=1e-6, rel=1e-15))
 
 
-@pytest.mark.parametrize("steps", [exploration, enumeration])
+@pytest.mark.parametrize("steps", [exploration, enumeration, refinement_by_walks])
 @settings(max_examples=4)
 @given(seeds)
-def test_regions_alone_prove_a_congested_spec(steps, seed):
+def test_one_strategy_alone_proves_a_congested_spec(steps, seed):
     spec = congested_spec(seed)
     assert_exact(alone(steps, spec), nsdplang.solve(spec, method="direct", threads=1).design)
 

@@ -18,7 +18,7 @@ from nsdplang.search.paths.prices import Price
 from nsdplang.search.strategy import WAITING, Context, Steps, Task
 from nsdplang.sparse.model import Bools
 
-_SLOW = 6_000  # columns for positions and their pairs, from which a relaxation may take minutes to give any bound
+_SLOW = 12_000  # columns for positions and their pairs, from which a relaxation may take minutes to give any bound
 _COARSE_WORK = 1_500
 _UNPRICED_WORK = 15_000
 _MOST_AIMS = 3

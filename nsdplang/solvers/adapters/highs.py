@@ -15,7 +15,7 @@ from nsdplang.sparse.model import SparseModel
 def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
-    for name, value in highs_options(request).items():
+    for name, value in highs_options(request, len(model.c)).items():
         highs.setOptionValue(name, value)
     for name, value in request.options.items():
         if highs.setOptionValue(name, str(value).lower() if isinstance(value, bool) else str(value)).value < 0:

@@ -4,6 +4,7 @@ from typing import Any
 
 from nsdplang.solvers.protocol import Request
 
+_FEW_COLUMNS = 5_000  # up to here, presolve takes longer than a tight model does without it
 _LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_heuristic_effort": 0.0,
@@ -15,7 +16,7 @@ _LEAN = {
 }
 
 
-def highs_options(request: Request) -> dict[str, Any]:
+def highs_options(request: Request, columns: int) -> dict[str, Any]:
     options: dict[str, Any] = {
         "mip_rel_gap": float(request.gap),
         "mip_abs_gap": 1e-9,
@@ -23,7 +24,7 @@ def highs_options(request: Request) -> dict[str, Any]:
         "random_seed": request.seed,
         "mip_heuristic_run_feasibility_jump": False,  # costs more than a whole small solve
     }
-    options["presolve"] = "off" if request.careful or request.lean else "choose"
+    options["presolve"] = "off" if request.careful or (request.lean and columns <= _FEW_COLUMNS) else "choose"
     if request.time_limit is not None:
         options["time_limit"] = float(request.time_limit)
     if request.cutoff is not None:

@@ -26,7 +26,7 @@ _ITERATIONS = re.compile(r"^ +LP iterations +(\d+)", re.MULTILINE)
 
 def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None]) -> Outcome:
     """milp tells no bound while it runs, none after a stop without a point, and never its work. Its log does."""
-    options = highs_options(request) | dict(request.options)
+    options = highs_options(request, len(model.c)) | dict(request.options)
     if options["presolve"] in ("on", "off", "choose"):
         options["presolve"] = options["presolve"] != "off"
     with warnings.catch_warnings(), ExitStack() as stack:

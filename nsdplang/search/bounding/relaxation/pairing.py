@@ -8,7 +8,7 @@ from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
 from nsdplang.search.paths.prices import Price
-from nsdplang.sparse.builder import ABSENT, Builder
+from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 ELSEWHERE = -1  # some other central node
@@ -72,6 +72,36 @@ def pair_members(model: Builder, problem: Problem, ends: tuple[Ints, Ints], poss
         model.terms(rows, own, -1)
         model.terms(np.where(side == ELSEWHERE, ABSENT, rows[side]), columns)
     return Pairing(sender, receiver, columns, lumped)
+
+
+def add_walk(model: Builder, problem: Problem, price: Price, pairing: Pairing, links: Ints) -> Ints:
+    """Columns whose sum is the distance between a lumped pair, along `links`: a row of tails and one of heads."""
+    number, (tail, head) = problem.labels.number, links
+    steps = model.columns("step", [number(model.column_count + np.arange(len(tail)))], integer=False)
+    leaving, arriving = pairing.receiver == ELSEWHERE, pairing.sender == ELSEWHERE
+    starts, stops = price.senders[pairing.sender[leaving]], price.receivers[pairing.receiver[arriving]]
+    touched = np.isin(np.arange(problem.network.size), np.r_[tail, starts, stops])
+    rows = scatter(touched, model.rows("walk", [number(model.row_count + np.arange(touched.sum()))], lower=0, upper=0))
+    model.terms([rows[tail], rows[head]], steps, [[1], [-1]])
+    model.terms(rows[starts], pairing.columns[leaving], -1)
+    model.terms(rows[stops], pairing.columns[arriving])
+    # A lumped pair is on two nodes, so the walk leaves the first.
+    rows = model.rows("walk_leaves", [number(model.row_count + np.arange(len(starts)))], upper=0)
+    model.terms(rows, pairing.columns[leaving])
+    row_of = np.full(problem.network.size, ABSENT)
+    row_of[starts] = rows
+    model.terms(row_of[tail], steps, -1)
+    return steps
+
+
+def links_between(problem: Problem, ends: Ints) -> Ints:
+    """Tails and heads of the links, taken as two-way, that a simple path between two of the ends can use."""
+    network = problem.network
+    links = np.unique(np.c_[np.r_[network.tail, network.head], np.r_[network.head, network.tail]], axis=0).T
+    is_end = np.isin(np.arange(network.size), ends)
+    while not (kept := ((np.bincount(links[0], minlength=network.size) > 1) | is_end)[links].all(axis=0)).all():
+        links = links[:, kept]
+    return links
 
 
 def require_partners(model: Builder, problem: Problem, ends: tuple[Ints, Ints], possible: Bools) -> None:

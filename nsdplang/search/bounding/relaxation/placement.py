@@ -17,6 +17,8 @@ from nsdplang.search.bounding.relaxation.control_traffic import carry_control_tr
 from nsdplang.search.bounding.relaxation.pairing import (
     ELSEWHERE,
     Pairing,
+    add_walk,
+    links_between,
     pair_members,
     pair_with_terminal,
     require_partners,
@@ -31,6 +33,7 @@ PRICED, MERGED, ROUTED = range(3)  # how closely a bundle's routing is modelled
 IGNORED, LUMPED, TABLED = range(3)  # how closely a bundle between two members is priced
 
 _MOST_SLOT_SIZES = 8
+_PAIRS_A_LINK = 5
 
 
 @dataclass(frozen=True)
@@ -151,12 +154,23 @@ def _charge_hops(
     routes: Ints,
     bundle_of_route: Ints,
 ) -> None:
-    """A priced bundle pays its fewest hops. A routed one pays for its arcs, which are no fewer."""
+    """A priced bundle pays its fewest hops. A routed one pays for its arcs, which are no fewer.
+
+    Where a table of pairs would be much larger than the network, lumped pairs pay for a walk between them.
+    """
+    walks: dict[int, Ints] = {}  # by the first column of the pairing, which bundles share
+    ends = np.concatenate([np.r_[price.senders, price.receivers] for price in prices] or [np.empty(0, np.int64)])
+    links = links_between(problem, ends)
     routed = (detail.routing != PRICED) & np.isin(np.arange(len(prices)), list(pairings))
     floors = scatter(routed, model.rows("fewest_hops", [problem.labels.number(np.flatnonzero(routed))], upper=0))
     model.terms(floors[bundle_of_route], routes, -1)
     for index, pairing in pairings.items():
         hops = pairing.at_most(prices[index].hops)
+        if not routed[index] and pairing.lumped.sum() > _PAIRS_A_LINK * links.shape[1]:
+            if (first := int(pairing.columns[0])) not in walks:
+                walks[first] = add_walk(model, problem, prices[index], pairing, links)
+            model.costs(walks[first], float(problem.spec.objective.hops) * len(problem.flows.bundles[index].flows))
+            hops = np.where((pairing.sender == ELSEWHERE) | (pairing.receiver == ELSEWHERE), 0, hops)
         if routed[index]:
             model.terms(floors[index], pairing.columns, hops)
         else:
