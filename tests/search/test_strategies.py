@@ -1,6 +1,8 @@
 """Every strategy is driven on purpose, on specs that strain a solver, and held against the brute force."""
 
 from functools import partial
+from itertools import combinations
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -14,7 +16,16 @@ from nsdplang.verifier import measure
 from tests.properties.brute_force import brute_force
 from tests.properties.hard_specs import FLAVOURS
 from tests.properties.random_specs import congested_spec, seeds, small_spec
-from tests.search.strategies import EXACT, PARTIAL, alone, enumeration, exploration, local_search, refinement_by_walks
+from tests.search.strategies import (
+    EXACT,
+    PARTIAL,
+    alone,
+    enumeration,
+    exploration,
+    local_search,
+    refinement,
+    refinement_by_walks,
+)
 from tests.search.test_false_proofs import fault
 
 PAPERS_MODEL = {"small_spec": small_spec} | {flavour.__name__: partial(flavour, parts=()) for flavour in FLAVOURS}
@@ -87,3 +98,20 @@ def test_a_draft_is_worth_what_the_verifier_measures(seed):
         draft = Draft(problem := Problem(spec))
         draft.adopt(from_design(problem, design))
         assert draft.objective() == pytest.approx(float(measure(spec, design).objective))
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_the_rows_on_sharing_cut_off_no_design(seed):
+    """Five slices with fractional loads, of which some are separate or isolated, on a line of hosts."""
+    rng = Random(seed)
+    text = "access du1, du2 { cpu = 3 }\ncore c[1..3] { cpu = 9 }\napp cloud\n"
+    text += "link du1, du2, c2 <-> c1 { delay = 1 ms }\nlink c2, cloud <-> c3 { delay = 1 ms }\n"
+    text += "data f, g { cpu = 1, capacity = 100 Mbps }\nchain f -> g\n"
+    for name in "abcde":
+        text += f"slice {name} {{ demand du1, du2 -> cloud {{ rate = {rng.randint(5, 45)} Mbps }} }}\n"
+    for one, other in combinations("abcde", 2):
+        rules = ["separate {} from {}\n", "isolate {} from {} {{ functions = [f] }}\n", "", ""]
+        text += rng.choice(rules).format(one, other)
+    spec = nsdplang.loads(text)
+    assert_exact(alone(refinement, spec), nsdplang.solve(spec, method="direct", threads=1).design)
