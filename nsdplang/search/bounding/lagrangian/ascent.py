@@ -95,7 +95,9 @@ class Ascent:
             self.costs[chain.number] = legs.to_go[-1, -1]
             return
         is_new = self.menus[chain.number] is None
-        ceiling = np.inf if is_new else on_menu + min(_NEAR_BEST * self._unit, _NEAR_SHARE * on_menu) + 1e-6 * self._unit
+        ceiling = (
+            np.inf if is_new else on_menu + min(_NEAR_BEST * self._unit, _NEAR_SHARE * on_menu) + 1e-6 * self._unit
+        )
         beam = rank_states(legs, paid, ceiling, _FIRST_WIDTH if is_new else _WIDTH) or rank_states(legs, paid)
         if beam is None:
             self.costs[chain.number] = np.inf

@@ -52,7 +52,7 @@ class Construction:
         working = yield from _build(self._incumbent, self._weights, partial(_follow, advice), context)
         if working.score() < self._first:
             yield self._incumbent.report(0, at_once=True)
-            working.insertion.menus = advice.menus.copy()
+            working.insertion.heed(advice)
             self._incumbent.current = working
         yield self._incumbent.report(0, at_once=True)
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsdplang.formulation.network import LEEWAY
 from nsdplang.search.heuristics.sitewise.draft import Draft
 from nsdplang.search.heuristics.sitewise.hosting import LEAST_LOAD
+from nsdplang.search.heuristics.sitewise.pulls import Pulls
+from nsdplang.search.strands.advice import Advice
 from nsdplang.search.strands.chains import Chain
-from nsdplang.search.strands.distances import Charge, Table
+from nsdplang.search.strands.distances import Charge
 from nsdplang.search.strands.legs import Legs
 from nsdplang.search.strands.menus import Menu, menu_of, rank_states
 from nsdplang.sparse.model import Floats, Ints
@@ -30,12 +31,14 @@ class _Card(NamedTuple):
     load: Floats
     share: Floats  # of an instance's cost
     needs: list[tuple[Floats, Floats]]  # for each resource, the nodes' room and what an instance needs
+    advised: Floats | None = None  # by entry: the relaxation's price
 
 
 class Insertion:
     """Prices steer it. `node_cost` starts as the objective's, and a move may change it.
 
     With `foresight` from 0 to 1, a load pays that much of its share of an instance, whether or not it needs a new one.
+    `trust` likewise mixes in the prices of the advice.
     """
 
     def __init__(self, draft: Draft, weights: Mapping[str, float], charges: Sequence[Charge]) -> None:
@@ -46,7 +49,8 @@ class Insertion:
             weights["instances"] + weights["cost"] * problem.instance_price[pools.function, pools.node]
         )
         self.node_cost = weights["active_nodes"] + weights["fixed_cost"] * problem.fixed_cost
-        self.foresight = 0.0
+        self.foresight = self.trust = 0.0
+        self._advice: Advice | None = None
         self.attempts = self.searches = 0  # measures of work
         self._purchase = np.where(
             draft.hosting.least_purchase < np.inf,
@@ -54,7 +58,11 @@ class Insertion:
             np.inf,
         )
         self._cards: dict[int, _Card] = {}
-        self._pulls: dict[int, list[tuple[int, int, Ints, bool]]] = {}
+        self._pulls = Pulls(draft, bool(weights["hops"]))
+
+    def heed(self, advice: Advice) -> None:
+        if advice is not self._advice:
+            self._advice, self.menus = advice, advice.menus.copy()
 
     def insert(self, chain: Chain, thorough: bool, bias: Floats | None = None) -> bool:
         """From its menu, and if `thorough` then from all states. `bias` is added to the price of each state."""
@@ -134,23 +142,24 @@ class Insertion:
             prices[over] += self._purchase[card.node[over]]
         if card.first_load is not None:
             prices = np.add.reduceat(prices, card.first_load)
+        if self.trust and card.advised is not None:
+            prices += self.trust * (card.advised - prices.clip(max=1e300))
         prices += card.base
         if bias is not None:
             prices += bias[card.menu.states]
         if couplings.binds[chain.number]:
             prices[couplings.barred(chain)[card.step, card.menu.states]] = np.inf
-        for step, partner, flows, sends in self._pulls_on(chain):
-            if (state := self._draft.state[partner]) >= 0:
-                own = card.step == step
-                prices[own] += self._signalling(flows, state, sends)[card.menu.states[own]]
+        if (pulls := self._pulls.on(chain, self.charges)) is not None:
+            prices += pulls[card.step, card.menu.states]
         return np.asarray(prices)
 
     def _card(self, chain: Chain, menu: Menu) -> _Card:
         card = self._cards.get(chain.number)
         if card is None or card.menu is not menu:
-            card = self._cards[chain.number] = self._listed(
-                chain, menu, [step.stop - step.start for step in menu.steps]
-            )
+            card = self._listed(chain, menu, [step.stop - step.start for step in menu.steps])
+            if self._advice is not None and self._advice.menus[chain.number] is menu:
+                card = card._replace(advised=self._advice.prices[self._advice.entries(chain)])
+            self._cards[chain.number] = card
         return card
 
     def _listed(self, chain: Chain, menu: Menu, sizes: list[int]) -> _Card:
@@ -176,40 +185,3 @@ class Insertion:
             load * self._instance_cost[items.pool],
             resources,
         )
-
-    def _pulls_on(self, chain: Chain) -> list[tuple[int, int, Ints, bool]]:
-        """The chain's signals that can sway its choice: by its step, the partner's slot, the flows, and who sends."""
-        if chain.number not in self._pulls:
-            grouped: dict[tuple[int, int, bool], list[int]] = {}
-            for flow, sender, receiver in self._draft.signals[chain.number]:
-                sends = sender in chain.slots
-                own, partner = (sender, receiver) if sends else (receiver, sender)
-                grouped.setdefault((own - chain.slots.start, partner, sends), []).append(flow)
-            flows = self._draft.problem.flows
-            self._pulls[chain.number] = [
-                (step, partner, np.array(own), sends)
-                for (step, partner, sends), own in grouped.items()
-                if self._weights["hops"]
-                or flows.max_delay[own[0]] < self._chains.widest_delay
-                or not len(chain.origins)
-                or flows.rate[own].sum() > 0.02 * flows.rate[chain.legs[0]].sum()
-            ]
-        return self._pulls[chain.number]
-
-    def _signalling(self, flows: Ints, partner: int, sends: bool) -> Floats:
-        """By state. The way from a hub to a site is taken to be like the way back."""
-        chains, origins = self._chains, self._draft.problem.flows.origin[flows]
-
-        def distances(table: Table) -> Floats:
-            if partner == chains.home:
-                return table.from_node[origins]
-            found = np.tile((table.to_hub if sends else table.between)[partner], (len(flows), 1))
-            found[:, -1] = table.from_node[origins, partner]
-            return found
-
-        costs = np.where(
-            distances(chains.delay).max(axis=0) > self._draft.problem.flows.max_delay[flows[0]] * LEEWAY, np.inf, 0
-        )
-        for table, factor in self.charges:
-            costs += factor[flows] @ distances(table)
-        return costs

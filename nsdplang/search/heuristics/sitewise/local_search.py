@@ -13,7 +13,9 @@ from nsdplang.search.strategy import Context, Steps
 from nsdplang.sparse.model import Floats
 
 _STEP = 40.0  # work
-_FEW = 8
+_FEW = 14
+_MIXES = ((0.0, 0.0), (0.0, 0.1), (0.3, 0.2), (0.0, 0.5), (0.7, 0.0))  # foresight and trust
+_FRESH = 0.03
 _MOST_ON_NODE = 80
 _PATIENCE = 40  # moves for each chain that gain nothing, after which the search ends
 
@@ -127,11 +129,11 @@ class RuinAndRecreate:
         random.shuffle(freed)
         if admitting or random.random() < 0.3:
             freed = hardest_first(self._chains, freed)
-        insertion.foresight = random.choice((0.0, 0.0, 0.3, 0.6, 0.9))
+        insertion.foresight, insertion.trust = random.choice(_MIXES)
         noise = np.zeros(self._chains.home + 1) if bias is None else bias
         if random.random() < 0.3:
             noise[-1] += random.uniform(-1, 1) * working.unit
-        fresh = admitting or random.random() < 0.03
+        fresh = admitting or random.random() < _FRESH
         for chain in freed:
             if fresh:
                 insertion.menus[chain.number] = None
@@ -144,5 +146,5 @@ class RuinAndRecreate:
                     break
             if before.is_design and working.partial_cost() > before.cost + 1e-9 * abs(before.cost):
                 break
-        insertion.foresight = 0
+        insertion.foresight = insertion.trust = 0
         return working.settle(before)

@@ -24,7 +24,7 @@ _ADVISED, _THRIFTY = 10, 8  # options for each chain
 _NODES = 30
 _ADVISED_SLACK, _THRIFTY_SLACK = 1.0, 2.0  # usual costs above the best option
 _GROWTH = 0.15
-_LEAN = False
+_LEAN = True
 _MOST_FLOWS = 4_000
 
 
