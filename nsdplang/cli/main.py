@@ -15,12 +15,12 @@ from nsdplang.errors.diagnostics import printable
 from nsdplang.files.streams import is_closed_pipe
 
 COMMANDS = {
-    "check": "report a spec's errors, warnings and sizes",
+    "check": "report a spec's errors, warnings and sizes, and what it imports",
     "solve": "find, verify and print the best design",
     "verify": "check a saved design against a spec",
     "explain": "say why a spec is infeasible, or what binds",
     "stress": "fail each link, risk or node of a design, and say what is lost",
-    "report": "draw a design as HTML or SVG, or list it as CSV",
+    "report": "write a design as HTML, SVG, GeoJSON or CSV",
     "sweep": "solve every combination of parameter values",
     "export": "write the model for another solver",
     "decode": "read another solver's solution as a verified design",
