@@ -6,6 +6,7 @@ from functools import partial
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
 from nsdplang.formulation.limits import ModelTooLargeError, check_model_size
+from nsdplang.formulation.problem import Problem
 from nsdplang.search.bounding.all_options import list_all_options
 from nsdplang.search.bounding.direct import solve_compact_model
 from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
@@ -22,6 +23,7 @@ from nsdplang.search.strategy import WAITING, Context, Steps, Strategy
 from nsdplang.search.turns import Turns
 
 _FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
+_FEW_FLOW_PAIRS = 2_000_000  # nor up to here, where few nodes can be hosts
 _FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
 _HEAD_START = 300  # work, in which the exact search settles a small problem
 
@@ -29,11 +31,16 @@ _HEAD_START = 300  # work, in which the exact search settles a small problem
 def portfolio(context: Context) -> list[Strategy]:
     problem = context.problem
     is_papers = not any(extensions(problem.spec))
-    if is_papers and problem.flows.count * problem.network.size <= _FEW_FLOW_NODES:
+    if is_papers and _has_small_tables(problem):
         return _slice_by_slice(context)
     if not has_room_for_chains(problem):
         return [Strategy("compact model", _compact_model)]
     return site_by_site(context, is_papers)
+
+
+def _has_small_tables(problem: Problem) -> bool:
+    flows, nodes, hosts = problem.flows.count, problem.network.size, int((~problem.network.is_access).sum())
+    return flows * nodes <= _FEW_FLOW_NODES or flows * (3 * nodes + hosts**2) <= _FEW_FLOW_PAIRS
 
 
 def _slice_by_slice(context: Context) -> list[Strategy]:

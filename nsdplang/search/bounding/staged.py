@@ -19,6 +19,7 @@ from nsdplang.search.strategy import WAITING, Context, Steps, Task
 from nsdplang.sparse.model import Bools
 
 _SLOW = 12_000  # columns for positions and their pairs, from which a relaxation may take minutes to give any bound
+_VERY_SLOW = 20_000  # and from which it may do so even with no pairs
 _COARSE_WORK = 1_500
 _UNPRICED_WORK = 15_000
 _MOST_AIMS = 3
@@ -39,18 +40,19 @@ class Stages:
 
     def refine(self, context: Context) -> Steps:
         """The refinement loop on the whole problem. It explores once, when legs first get arc columns."""
-        if sum(3 * max(price.hops.shape) for price in self._prices) > _SLOW:
-            yield from self.bound_coarsely(context)
+        if (size := sum(3 * max(price.hops.shape) for price in self._prices)) > _SLOW:
+            yield from self.bound_coarsely(context, split_first=size > _VERY_SLOW)
         whole = self._whole(context)
         while (yield from whole.round()):
             if whole.detail and whole.candidate and (whole.detail.routing == MERGED).any() and not self._crowded:
                 self._crowded = whole.detail, whole.candidate
                 yield from self.explore(context, whole.detail)
 
-    def bound_coarsely(self, context: Context) -> Task[None]:
-        """Quick bounds that leave out the hops between functions, first with few whole columns and then with all."""
+    def bound_coarsely(self, context: Context, split_first: bool = True) -> Task[None]:
+        """A quick bound that leaves out the hops between functions; before it, one with few whole columns."""
         unpriced = replace(self._first, pricing=np.full_like(self._first.pricing, IGNORED))
-        yield from self._whole(context).solve(replace(unpriced, coarse=True), _COARSE_WORK)
+        if split_first:
+            yield from self._whole(context).solve(replace(unpriced, coarse=True), _COARSE_WORK)
         yield from self._whole(context).solve(unpriced, _UNPRICED_WORK)
 
     def explore(self, context: Context, detail: Detail) -> Task[None]:
