@@ -63,8 +63,8 @@ class Attributes:
         """`values` are fields of Arc, and hold a delay."""
         if ends[0] == ends[1]:
             self._scope.report(Code.SELF_REFERENCE, f"this links {ends[0]} to itself", span)
-        forth = Arc(*ends, **values, span=span, attribute_spans=spans)
-        return [forth] if directed else [forth, Arc(*ends[::-1], **values, span=span, attribute_spans=spans)]
+        ways = [ends] if directed else [ends, ends[::-1]]
+        return [Arc(*way, **values, two_way=not directed, span=span, attribute_spans=spans) for way in ways]
 
     def _modules_for(self, buyer: str, block: Block) -> tuple[str, ...]:
         names = self._scope.resolved(self._scope.listed(block.attributes["modules"]), self.modules, "module")

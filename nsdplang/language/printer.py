@@ -35,7 +35,7 @@ def dumps(spec: Spec) -> str:
         [f"resource {written_names(spec.resources[1:])}"] * (len(spec.resources) > 1),
         _declarations(("module", module.name, _module_block(module)) for module in spec.modules),
         _declarations((node.kind, node.name, _node_block(node)) for node in spec.nodes),
-        _edges("link", links),
+        _edges("link", links, spec.opposite),
         [*_declarations((f.plane, f.name, _function_block(f)) for f in spec.functions), *_chain(default)],
         _connections(common),
         *(_slice(item, default, bool(common)) for item in spec.slices),
@@ -127,13 +127,14 @@ def _lines_of(names: Sequence[str]) -> list[str]:
     return [", ".join(pieces[at : at + _MOST_IN_A_LINE]) for at in range(0, len(pieces), _MOST_IN_A_LINE)]
 
 
-def _edges(keyword: str, edges: Sequence[_Edge]) -> Iterator[str]:
+def _edges(keyword: str, edges: Sequence[_Edge], opposite: Sequence[int | None] | None = None) -> Iterator[str]:
     """Neighbouring edges share a line where that keeps their order: both ways, or with one end in common."""
     lines: list[tuple[list[str], str, list[str], str]] = []
     index = 0
     while index < len(edges):
         source, target, block = edges[index]
         both = keyword != "demand" and edges[index + 1 : index + 2] == [(target, source, block)]
+        both = both and (opposite is None or opposite[index] == index + 1)
         index += 1 + both
         arrow, last = "<->" if both else "->", lines[-1] if lines else None
         if last and last[1:] == (arrow, [target], block):

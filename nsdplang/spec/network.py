@@ -38,6 +38,7 @@ class Arc(Located):
     modules: tuple[str, ...] = ()
     risks: tuple[str, ...] = ()
     safe: bool = False
+    two_way: bool = field(default=False, compare=False, repr=False)  # stated as one link with its opposite
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def pair_arcs(arcs: Sequence[Arc]) -> tuple[Link, ...]:
     index = 0
     while index < len(arcs):
         arc = arcs[index]
-        if index + 1 < len(arcs) and _mirrors(arc, arcs[index + 1]):
+        if index + 1 < len(arcs) and _are_one_link(arc, arcs[index + 1]):
             groups.append([index, index + 1])
             index += 1
         elif opposed := waiting.get((arc.target, arc.source)):
@@ -79,14 +80,9 @@ def pair_arcs(arcs: Sequence[Arc]) -> tuple[Link, ...]:
     return tuple(_link(group, arcs[group[0]], arcs[group[-1]]) for group in groups)
 
 
-def _mirrors(one: Arc, other: Arc) -> bool:
-    ends = one.source == other.target and one.target == other.source
-    return ends and (one.delay, one.bandwidth, one.modules, one.risks) == (
-        other.delay,
-        other.bandwidth,
-        other.modules,
-        other.risks,
-    )
+def _are_one_link(one: Arc, other: Arc) -> bool:
+    # Equal values would not tell: an update can change one direction, and parallel links can be alike.
+    return one.two_way and other.two_way and (one.source, one.target) == (other.target, other.source)
 
 
 def _link(group: list[int], one: Arc, other: Arc) -> Link:

@@ -79,3 +79,31 @@ def test_a_lost_link_can_be_swept(nsdp, tmp_path):
     rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
     found = {row["cut"]: row["objective"] and Fraction(row["objective"]) for row in rows}
     assert found == {"0": Fraction("1.002"), "1": "", "2": Fraction("1.003")}
+
+
+@pytest.mark.parametrize(
+    ("lines", "pairs"),
+    [
+        # The updates leave the first link's way back equal to the second's way forth.
+        (
+            "link a1 <-> a2 { bandwidth = 1 Gbps, delay = 5 ms }\nlink a1 <-> a2 { bandwidth = 2 Gbps, delay = 1 ms }\n"
+            "update link a1 -> a2 { bandwidth = 1 Gbps }\nupdate link a2 -> a1 { delay = 1 ms }\n",
+            [(0, 1), (2, 3)],
+        ),
+        ("link a2 -> a1 { delay = 1 ms }\nlink a1 <-> a2 { delay = 1 ms, safe = true }\n", [(0,), (1, 2)]),
+        (
+            "link a1 -> a2 { delay = 1 ms }\nlink a1 -> a2 { delay = 2 ms }\nlink a2 -> a1 { delay = 2 ms }\n",
+            [(0, 2), (1,)],
+        ),
+        ("link a1 <-> a2 { delay = 1 ms }\nlink a1 <-> a2 { delay = 1 ms }\nremove link a1 -> a2\n", [(0,), (1,)]),
+    ],
+)
+def test_parallel_links_keep_their_own_directions_whatever_their_values(lines, pairs):
+    spec = nsdplang.loads(NODES + SERVICE + lines + LINKS)
+    assert [link.arcs for link in spec.links[:2]] == pairs
+    assert nsdplang.loads(nsdplang.dumps(spec)).links == spec.links
+
+
+def test_a_link_that_is_changed_one_way_is_not_paired_with_a_one_way_link():
+    lines = "link a2 -> a1 { delay = 1 ms }\nlink a1 <-> a2 { delay = 2 ms }\nupdate link a1 -> a2 { delay = 1 ms }\n"
+    assert nsdplang.loads(NODES + SERVICE + lines + LINKS).opposite[:3] == (None, 2, 1)

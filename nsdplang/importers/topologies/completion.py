@@ -41,7 +41,7 @@ def network_spec(
     arcs = []
     for link in imported.links:
         values: dict[str, Any] = {"delay": fallback if link.delay is None else link.delay}
-        values |= {"bandwidth": link.bandwidth or bandwidth} | (link.others or {})
+        values |= {"bandwidth": link.bandwidth or bandwidth, "two_way": not link.directed} | (link.others or {})
         arcs.append(Arc(link.source, link.target, **values))
         if not link.directed:
             arcs.append(Arc(link.target, link.source, **values))
