@@ -37,10 +37,13 @@ def add_formulation(parser: argparse.ArgumentParser, default: str | None = "comp
     parser.add_argument("--formulation", choices=["compact", "paper"], default=default, help="default: compact")
 
 
-def add_solving(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--time-limit", type=non_negative, metavar="S", help="seconds of wall time")
+def add_solving(parser: argparse.ArgumentParser, each: str | None = None) -> None:
+    """`each` names the jobs of a command that solves many."""
+    scope = f"for each {each}" if each else "in all"
+    cores = "all, or 1 for each parallel job" if each else "all"
+    parser.add_argument("--time-limit", type=non_negative, metavar="S", help=f"seconds of wall time, {scope}")
     parser.add_argument("--solver", default="scipy", metavar="NAME", help="see `nsdp solvers` (default: scipy)")
-    parser.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all); 1 repeats exactly")
+    parser.add_argument("--threads", type=int, metavar="N", help=f"cores to use (default: {cores}); 1 repeats exactly")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (default: 0)")
     parser.add_argument(
         "--solver-option",

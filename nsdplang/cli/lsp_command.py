@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 from nsdplang.cli import DONE
 from nsdplang.errors import NsdpError
+from nsdplang.errors.installing import pip_install
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not find_spec("pygls"):
-        raise NsdpError("the language server needs pygls: pip install pygls")
+        raise NsdpError(f"the language server needs pygls: {pip_install('pygls')}")
     from nsdplang.editor.server import serve
 
     serve()

@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    arguments.add_solving(parser)
+    arguments.add_solving(parser, each="failure")
     parser.set_defaults(defaults={name: parser.get_default(name) for name in _FOR_REPAIR})
 
 

@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     arguments.add_method(parser)
-    arguments.add_solving(parser)
+    arguments.add_solving(parser, each="point")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -29,7 +29,7 @@ _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0\xab\xbb\u2013-\u2026]{2,}")
 _PACKED = {
     b"\x1f\x8b": "a gzip file; unpack it first",
-    b"PK\x03\x04": "a zip archive or a workbook",
+    b"PK\x03\x04": 'a zip archive, or a workbook, which a spec reads with: import nodes "FILE", or links, or demands',
     b"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as .xlsx or .csv",
 }
 

@@ -113,6 +113,8 @@ def _first_word(misfit: Misfit) -> Slip | str | None:
         return f"an attribute stands between braces, and a value is named with: param {word} = ..."
     if misfit.token.type in ("NAME", "STRING") and re.match(r"<?->|--|[\u2192\u2194]", after):
         return f"a link starts with its word: {FORMS['link']}"
+    if word == "{" and misfit.first.span.line == 1:
+        return "this looks like JSON, not a spec: a design comes after its spec, and a spec can import a topology"
     return "a statement has one pair of braces" if word == "{" else _OTHER_WORDS.get(lower)
 
 

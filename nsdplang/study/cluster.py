@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from nsdplang.errors import NsdpError
+from nsdplang.errors.installing import pip_install
 
 _log = logging.getLogger("nsdplang")
 
@@ -21,7 +22,7 @@ def connected(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise NsdpError("--scheduler needs Dask: pip install distributed") from error
+        raise NsdpError(f"--scheduler needs Dask: {pip_install('distributed')}") from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

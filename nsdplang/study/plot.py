@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from nsdplang.errors import NsdpError
+from nsdplang.errors.installing import pip_install
 from nsdplang.files.writing import StrPath, check_writable, replacing
 from nsdplang.study.rows import figure_column, param_column
 from nsdplang.study.store import Row
@@ -34,7 +35,7 @@ def check_plot(path: StrPath) -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError as error:
-        raise NsdpError("--plot needs matplotlib: pip install matplotlib") from error
+        raise NsdpError(f"--plot needs matplotlib: {pip_install('matplotlib')}") from error
 
 
 def plot(rows: Sequence[Row], varied: Sequence[str], path: StrPath) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Span, did_you_mean
+from nsdplang.errors.installing import pip_install
 from nsdplang.importers.findings import CellSpan, Findings, quoted, some_of
 from nsdplang.importers.names import folded, tidy
 from nsdplang.importers.tables.columns import HEADER_ROWS
@@ -39,7 +40,7 @@ def read_workbook(
     start = Span(file, 1)
     # With defusedxml present, openpyxl refuses entities.
     if not (find_spec("openpyxl") and find_spec("defusedxml")):
-        raise findings.fatal("E541", "reading a workbook needs: pip install openpyxl defusedxml", start)
+        raise findings.fatal("E541", f"reading a workbook needs: {pip_install('openpyxl defusedxml')}", start)
     with _as_diagnostics(start, findings):
         book = _Book(data, start, findings)
         name = book.choose(wanted, what, has_header)
