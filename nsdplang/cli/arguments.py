@@ -77,6 +77,11 @@ def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
     return {"solver": args.solver, "threads": args.threads, "seed": args.seed, "solver_options": options}
 
 
+def method_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The same, with those of `add_method`."""
+    return {"gap": args.gap, "method": args.method, "formulation": args.formulation, **solver_keywords(args)}
+
+
 def time_left(args: argparse.Namespace) -> float | None:
     """What remains of --time-limit, which covers the whole command."""
     if args.time_limit is None:

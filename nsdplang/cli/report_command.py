@@ -40,14 +40,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         from nsdplang.search import solve  # only now, since a saved design needs no solver
 
-        result = solve(
-            spec,
-            time_limit=arguments.time_left(args),
-            gap=args.gap,
-            method=args.method,
-            formulation=args.formulation,
-            **arguments.solver_keywords(args),
-        )
+        result = solve(spec, time_limit=arguments.time_left(args), **arguments.method_keywords(args))
         if result.design is None:
             print_result(spec, result)
             print("no report was written")

@@ -42,12 +42,9 @@ def run(args: argparse.Namespace) -> int:
         result = solve(
             spec,
             time_limit=arguments.time_left(args),
-            gap=args.gap,
-            method=args.method,
-            formulation=args.formulation,
             start=start,
             progress=progress,
-            **arguments.solver_keywords(args),
+            **arguments.method_keywords(args),
         )
     if result.status == "infeasible":
         for cause in quick_causes(spec):

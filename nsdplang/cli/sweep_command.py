@@ -65,10 +65,7 @@ def run(args: argparse.Namespace) -> int:
                 executor=executor,
                 progress=lambda done, total: bar.update(task, completed=done, total=total),
                 time_limit=args.time_limit,
-                gap=args.gap,
-                method=args.method,
-                formulation=args.formulation,
-                **arguments.solver_keywords(args),
+                **arguments.method_keywords(args),
             )
     except KeyboardInterrupt:
         print("interrupted: finished points are saved, and the same command resumes", file=sys.stderr)
