@@ -14,7 +14,12 @@ from nsdplang.sparse.model import Floats
 
 _STEP = 40.0  # work
 _FEW = 14
+STATS=np.zeros((8,3))
 _MIXES = ((0.0, 0.0), (0.0, 0.1), (0.3, 0.2), (0.0, 0.5), (0.7, 0.0))  # foresight and trust
+_UPSETS = 1
+_POLISH = 12
+_ALLOW = 3
+_HOPE = 0.7
 _FRESH = 0.03
 _MOST_ON_NODE = 80
 _PATIENCE = 40  # moves for each chain that gain nothing, after which the search ends
@@ -35,6 +40,7 @@ class RuinAndRecreate:
             self._open_node,
             self._slice,
             self._control,
+            *[self._upset] * _UPSETS,
         ]
         if not self._chains.home or not self._chains.all:
             return
@@ -47,6 +53,7 @@ class RuinAndRecreate:
                 before = working.score().cost
                 is_better, own = moves[index](working), 0.05 + working.work()
                 gained[index] += 0.002 * min(own, 100) * ((before - working.score().cost) / own - gained[index])
+                STATS[index][0]+=1; STATS[index][1]+=own; STATS[index][2]+=max(0,before-working.score().cost)
                 spent[index] += own / (0.1 + max(gained[index], 0) / max(*gained, 1e-300))
                 work, failures = work + own, 0 if is_better else failures + 1
             yield self._incumbent.report(work)
@@ -94,6 +101,37 @@ class RuinAndRecreate:
         node_cost[node] = true_cost
         return is_better
 
+    def _upset(self, working: WorkingDesign) -> bool:
+        """Close or open a node whatever that costs, and judge it after the chains that moved have settled."""
+        chains, draft, random, vicinity = self._chains, working.draft, self._random, self._vicinity
+        hub, before = random.randrange(chains.home), working.score()
+        node, node_cost, bias = chains.hubs[hub], working.insertion.node_cost, np.zeros(chains.home + 1)
+        users = {chains.chain[slot] for pool in draft.hosting.pools_on[node] for slot in draft.hosting.users[pool]}
+        if len(users) > _MOST_ON_NODE or not before.is_design or not draft.problem.capacity[node].any():
+            return False
+        freed = vicinity.on_nodes(draft, hub, len(users) or random.randint(_FEW, 3 * _FEW))
+        if not users:
+            freed = [chain for chain in vicinity.around_hub(hub, random.randint(_FEW, 2 * _FEW))]
+        freed = [chain for chain in freed if len(chain.origins)]
+        true_cost = node_cost[node]
+        with working.trial():
+            states = {chain.number: draft.state[chain.slots.start : chain.slots.stop] for chain in freed}
+            node_cost[node], bias[hub] = 0, np.inf if users else -0.1 * working.unit
+            self._recreate(working, freed, bias, allowance=max(true_cost, working.unit) * _ALLOW)
+            node_cost[node] = true_cost
+            moved = [own for own in freed if draft.state[own.slots.start : own.slots.stop] != states[own.number]]
+            failures = 0
+            while moved and failures < _POLISH:
+                seed = random.choice(moved)
+                if random.random() < 0.5:
+                    near = vicinity.around_site(seed, random.randint(1, _FEW), random.random() < 0.6)
+                else:
+                    near = vicinity.in_pools(draft, seed, random.randint(2, _FEW))
+                failures = 0 if self._recreate(working, near) else failures + 1
+                if working.score().cost - before.cost > _HOPE * working.unit * (_POLISH - failures):
+                    break
+        return working.score().cost < before.cost - 1e-9 * abs(before.cost)
+
     def _slice(self, working: WorkingDesign) -> bool:
         """One or two whole slices. An optional one may stay out."""
         chains, random = self._chains, self._random
@@ -121,8 +159,10 @@ class RuinAndRecreate:
         bias: Floats | None = None,
         dropped: int | None = None,
         admitting: bool = False,
+        allowance: float = 0.0,
     ) -> bool:
         random, insertion, before = self._random, working.insertion, working.score()
+        before = before._replace(cost=before.cost + allowance)
         optional, is_placed = self._chains.problem.optional, working.draft.is_placed
         freed = [chain for chain in freed if admitting or is_placed[chain.number] or not optional[chain.slice]]
         working.free(freed)

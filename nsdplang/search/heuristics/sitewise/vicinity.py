@@ -35,6 +35,9 @@ class Vicinity:
         kinds = self._kinds[seed.number]
         return _distinct([seed], (own for own in near if not sharing or kinds & self._kinds[own.number]), count)
 
+    def around_hub(self, hub: int, count: int) -> list[Chain]:
+        return [self.with_demands[index] for index in self._by_distance(hub)[0][:count].tolist()]
+
     def in_pools(self, draft: Draft, seed: Chain, count: int) -> list[Chain]:
         """The users of one of the seed's pools, and of the nearest pools of that kind."""
         if not seed.slots or not draft.is_placed[seed.number]:

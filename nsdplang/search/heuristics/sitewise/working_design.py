@@ -1,7 +1,8 @@
 """A draft together with its worth, and changes to it that can be taken back."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ class WorkingDesign:
         self._values = {index: float(problem.values[index]) for index in np.flatnonzero(problem.optional).tolist()}
         self._removed: list[tuple[Chain, Placed]] = []
         self._touched: list[Chain] = []
+        self._journal: dict[int, tuple[Chain, Placed]] | None = None
         self._charged = 0.0
         self.unit = pools.usual_cost
 
@@ -77,6 +79,19 @@ class WorkingDesign:
         """Begin a change to these chains, by taking out those that are placed."""
         draft, self._touched = self.draft, list(chains)
         self._removed = [(chain, draft.remove(chain)) for chain in self._touched if draft.is_placed[chain.number]]
+
+        if self._journal is not None:
+            for chain, placed in self._removed:
+                self._journal.setdefault(chain.number, (chain, placed))
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Several changes to placed chains with demands, all of which are taken back if the end is worse."""
+        before, self._journal = self.score(), {}
+        yield
+        self._removed, self._journal = list(self._journal.values()), None
+        self._touched = [chain for chain, _ in self._removed]
+        self.settle(before)
 
     @property
     def freed(self) -> list[tuple[Chain, Placed]]:
