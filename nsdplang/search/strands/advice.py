@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from nsdplang.search.strands.chains import Chain
 from nsdplang.search.strands.menus import Menu
-from nsdplang.sparse.model import Floats, Ints
+from nsdplang.sparse.model import Bools, Floats, Ints
 
 
 class Advice(NamedTuple):
@@ -14,6 +14,8 @@ class Advice(NamedTuple):
     first: Ints  # entry, by chain
     prices: Floats  # by entry
     usage: Floats  # by entry: how often the relaxation took it of late
+    open_nodes: Bools
+    surcharges: Floats  # by arc
 
     def entries(self, chain: Chain) -> slice:
         return slice(*self.first[chain.number : chain.number + 2])

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from nsdplang.search.bounding.lagrangian.dual import Answer, Dual, Prices
+from nsdplang.search.bounding.lagrangian.dual import Answer, Dual
 from nsdplang.search.bounding.lagrangian.links import Links
 from nsdplang.search.bounding.lagrangian.momentum import Momentum
-from nsdplang.search.strands.advice import Advice
+from nsdplang.search.bounding.lagrangian.walk import Walk
 from nsdplang.search.strands.chains import Chain, Chains
 from nsdplang.search.strands.legs import Legs
 from nsdplang.search.strands.menus import Menu, menu_of, rank_states
-from nsdplang.search.strands.totals import totals
 from nsdplang.search.strategy import Task
 from nsdplang.sparse.model import Bools, Floats, Ints
 
@@ -19,9 +18,7 @@ _IMPRECISION = 1e-5  # of a chain's cost, by which the bound may fall short
 _NEW_STATES = 6  # a step and round
 _STEPS = 200  # a round
 _STEPS_PER_ROUTING = 10
-_PACE = 0.08
 _LINK_PACE = 0.1
-_RENT_PACE = 0.3
 _DECAY = 0.7
 _SETTLING = 0.7  # by which the pace falls within a round, so that the prices that are proved are calm
 _LINK_MEMORY = 0.6
@@ -33,60 +30,41 @@ _CHAINS_PER_STEP = 100
 class Ascent:
     def __init__(self, chains: Chains) -> None:
         self.chains, self.dual, self.links = chains, Dual(chains), Links(chains)
-        self.prices = self.dual.first_prices()
+        self.walk = Walk(self.dual, self.dual.first_prices())
         self.menus: list[Menu | None] = [None] * len(chains.all)
         self.costs = np.zeros(len(chains.all))  # each chain's least
-        self.pace = 1.0
-        self.usage = np.zeros(0)  # by item: how often it was taken of late
-        pools, problem = self.dual.pools, chains.problem
-        self._bids, self._discounts = Momentum(0), Momentum(pools.count)
-        self._rents, self._surcharges = (
-            Momentum(problem.installed.size),
-            Momentum(len(problem.network.tail), _LINK_MEMORY),
-        )
-        self._unit = pools.usual_cost
-        self._need = np.array([np.median(own[own > 0]) if own.any() else 1.0 for own in problem.needs.T])
-        self._link_unit = 0.0
-        self._routing_work = chains.home * len(problem.network.tail) / 15_000
+        arcs = len(chains.problem.network.tail)
+        self._surcharges = Momentum(arcs, _LINK_MEMORY)
+        self._pace, self._unit, self._link_unit = 1.0, self.dual.pools.usual_cost, 0.0
+        self._routing_work = chains.home * arcs / 15_000
 
     def price(self) -> Task[tuple[float, float]]:
         """Search every chain's states and renew its menu. Returns the bound, and the size of its terms."""
-        chains, dual = self.chains, self.dual
-        kept, silent = (self.usage > _RARELY) | (self.prices.bids > 0), dual.silent_bids(self.prices)
-        on_menus = dual.answer(self.prices).costs
-        for chain, paid in zip(chains.all, dual.state_prices(self.prices, silent), strict=True):
+        chains, dual, prices = self.chains, self.dual, self.walk.prices
+        kept, silent = (self.walk.usage > _RARELY) | (prices.bids > 0), dual.silent_bids(prices)
+        on_menus = dual.answer(prices).costs
+        for chain, paid in zip(chains.all, dual.state_prices(prices, silent), strict=True):
             self._price_chain(chain, paid, kept, float(on_menus[chain.number]))
             if not (chain.number + 1) % _CHAINS_PER_STEP:
                 yield _CHAINS_PER_STEP * (0.7 + chains.home / 1000)
         listed = [(chain, menu) for chain, menu in zip(chains.all, self.menus, strict=True) if menu is not None]
-        bound = dual.value(self.prices, self.costs) + self.links.cost()
+        bound = dual.value(prices, self.costs) + self.links.cost()
         magnitude = abs(bound) + abs(self.links.cost()) + float(self.costs[self.costs < np.inf].sum())
         dual.offer([chain for chain, _ in listed], [menu for _, menu in listed], self.costs.copy())
-        self.prices = self.prices._replace(bids=dual.carry(self.prices.bids, silent[dual.pool] * (dual.load > 0)))
-        self._bids.carry(dual.carry)
-        self.usage = dual.carry(self.usage)
+        self.walk.follow_menus(silent)
         yield dual.size / 20_000
         return bound, magnitude
-
-    def advice(self) -> Advice:
-        dual = self.dual
-        sizes = [0 if menu is None else len(menu.states) for menu in self.menus]
-        usage = dual.by_entry(self.usage) / dual.by_entry(np.ones(len(self.usage)))
-        return Advice(self.menus.copy(), np.cumsum([0, *sizes]), dual.entry_prices(self.prices), usage)
 
     def climb(self) -> Task[None]:
         answers: list[Ints] = []
         for step in range(_STEPS):
-            answer = self.dual.answer(self.prices)
-            pace = self.pace * (1 - _SETTLING * step / _STEPS)
-            self._move(self.prices, answer, pace)
-            answers.append(answer.states)
-            work = 0.6 + self.dual.size / 250_000
+            pace, work = self._pace * (1 - _SETTLING * step / _STEPS), self.walk.work
+            answers.append((answer := self.walk.step(pace)).states)
             if len(answers) >= _STEPS_PER_ROUTING and len(answers) * work >= self._routing_work:
                 work += self._move_surcharges(answers[:: len(answers) // 3], answer, pace)
                 answers.clear()
             yield work
-        self.pace *= _DECAY
+        self._pace *= _DECAY
 
     def _price_chain(self, chain: Chain, paid: Floats, kept: Bools, on_menu: float) -> None:
         """`on_menu` is about the least that the chain pays on its menu, and so limits the search."""
@@ -112,28 +90,6 @@ class Ascent:
         self.costs[chain.number] = cost
         parts = zip(states, *(own.best(_NEW_STATES) for own in rankings), strict=True)
         self.menus[chain.number] = menu_of(legs, [np.unique(np.concatenate(own)) for own in parts])
-
-    def _move(self, prices: Prices, answer: Answer, pace: float) -> None:
-        dual, nodes, supply, step = self.dual, self.dual.nodes, answer.supply, _PACE * pace * self._unit
-        wanted = np.zeros(len(prices.bids))
-        wanted[answer.taken] = 1
-        self.usage += 0.02 * (wanted - self.usage)
-        wanted[answer.bidding] -= supply.served
-        bids = (prices.bids + step * self._bids.direction(wanted)).clip(0) * (dual.load > 0)
-
-        # A pool with a toll pays its rent for the load that it carries, and one without for its instances.
-        tolled = dual.tolls(prices) > 1e-12
-        beyond = (answer.carried - supply.instances) * tolled
-        excess = supply.excess + np.stack(
-            [totals(dual.pools.node, beyond * own, len(supply.excess)) for own in nodes.needs.T], axis=1
-        )
-        direction = self._rents.direction((excess / self._need).ravel()).reshape(excess.shape)
-        rents = nodes.capped((prices.rents + _RENT_PACE * step / self._need * direction).clip(0), excess)
-        most = nodes.instance_costs(rents)
-        discounts = np.where(tolled, prices.discounts, most) + step * self._discounts.direction(
-            supply.instances - answer.carried
-        )
-        self.prices = Prices(discounts.clip(0, most), bids, rents)
 
     def _move_surcharges(self, answers: list[Ints], answer: Answer, pace: float) -> float:
         links = self.links

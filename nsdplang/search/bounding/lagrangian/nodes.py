@@ -8,7 +8,7 @@ from nsdplang.search.bounding.lagrangian.floors import least_instances
 from nsdplang.search.strands.chains import Chains
 from nsdplang.search.strands.pools import Pools
 from nsdplang.search.strands.totals import totals
-from nsdplang.sparse.model import Floats, Ints
+from nsdplang.sparse.model import Bools, Floats, Ints
 
 
 class Supply(NamedTuple):
@@ -16,15 +16,18 @@ class Supply(NamedTuple):
     served: Floats  # the share of each bid that is taken
     instances: Floats  # by pool
     excess: Floats  # by node and resource: what is used beyond the capacity
+    active: Bools  # by node
     slack: Floats  # by pool: further bids up to this sum would not lower the cost
 
 
 class Nodes:
+    """`busy` nodes are open, and each pool has its `least` instances, at any prices."""
+
     def __init__(self, chains: Chains, pools: Pools) -> None:
         problem = chains.problem
-        self._problem, self._pools, self._busy = problem, pools, chains.busy_nodes()
+        self._problem, self._pools, self.busy = problem, pools, chains.busy_nodes()
         self.least = least_instances(chains, pools)
-        self._busy[pools.node[self.least > 0]] = True
+        self.busy[pools.node[self.least > 0]] = True
         self._most = problem.most_instances[pools.function, pools.node].astype(float)
         self.needs = problem.needs[pools.function]  # by pool and resource
         offers = problem.offers
@@ -51,12 +54,12 @@ class Nodes:
         net = np.minimum(0, cost - (gives * rents[place]).sum(axis=1))
         balance = problem.node_cost - (rents * problem.installed).sum(axis=1)
         balance += totals(place, net * at_most, size) - totals(pools.node, gains, size)
-        active = (balance < 0) | self._busy
+        active = (balance < 0) | self.busy
         instances *= active[pools.node]
         excess = np.stack([totals(pools.node, instances * needs, size) for needs in self.needs.T], axis=1)
         excess -= problem.installed * active[:, None]
         np.subtract.at(excess, place, gives * (at_most * (net < 0) * active[place])[:, None])
-        return Supply(float(balance[active].sum()), served * active[pools.node[pool]], instances, excess, slack)
+        return Supply(float(balance[active].sum()), served * active[pools.node[pool]], instances, excess, active, slack)
 
     def _fill(self, unit_costs: Floats, pool: Ints, load: Floats, bid: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Each pool takes the bids that pay most for their load first, so each further instance earns less."""

@@ -20,6 +20,7 @@ _UPSETS = 1
 _POLISH = 12
 _ALLOW = 3
 _HOPE = 0.7
+_CHEAP = 0.4
 _FRESH = 0.03
 _MOST_ON_NODE = 80
 _PATIENCE = 40  # moves for each chain that gain nothing, after which the search ends
@@ -170,6 +171,8 @@ class RuinAndRecreate:
         if admitting or random.random() < 0.3:
             freed = hardest_first(self._chains, freed)
         insertion.foresight, insertion.trust = random.choice(_MIXES)
+        routing = working.draft.routing
+        routing.metric = routing.cheapest if random.random() < _CHEAP else routing.cautious
         noise = np.zeros(self._chains.home + 1) if bias is None else bias
         if random.random() < 0.3:
             noise[-1] += random.uniform(-1, 1) * working.unit

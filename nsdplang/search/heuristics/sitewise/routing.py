@@ -8,6 +8,7 @@ from nsdplang.formulation.layout import Path
 from nsdplang.formulation.problem import Problem
 from nsdplang.search.heuristics.sitewise.traffic import Traffic
 from nsdplang.search.heuristics.sitewise.ways import NOWHERE, Metric, Way, metrics
+from nsdplang.sparse.model import Floats
 
 _MOST_LABELS = 400  # of one search, beyond what the path itself takes; a longer detour is not worth its price
 
@@ -18,7 +19,8 @@ class Routing:
     def __init__(self, problem: Problem, traffic: Traffic, weights: Mapping[str, float]) -> None:
         network, spec = problem.network, problem.spec
         self._traffic, self._flows, self._weights = traffic, problem.flows, weights
-        self.metric = metrics(problem, weights["hops"], weights["transport"])
+        self._problem = problem
+        self.metric = self.cheapest = self.cautious = self.surcharged(0)
         self.protected: list[bool] = problem.flows.protected.tolist()
         self.labels = 0
         self.patience = 1  # times the usual number of labels
@@ -46,6 +48,11 @@ class Routing:
                     (*(() if link.safe else link.arcs), *(arc for name in link.risks for arc in under[name]))
                 )
         self._backups: dict[tuple[Metric, Path], Way | None] = {}
+
+    def surcharged(self, surcharges: Floats | float) -> list[Metric]:
+        """Metrics to put in `metric`, which keep flows off the arcs that others will need."""
+        problem = self._problem
+        return metrics(problem, self._weights["hops"], self._weights["transport"] * problem.network.price + surcharges)
 
     def lay(
         self, flow: int, start: int, stop: int, ideal: Way, limit: float, wished: tuple[Way, Way] | None

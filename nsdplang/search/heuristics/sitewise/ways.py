@@ -88,25 +88,23 @@ class Metric:
         )
 
 
-def metrics(problem: Problem, hop_weight: float, transport_weight: float) -> list[Metric]:
-    """One for each flow. Where both hops and transport are paid for, flows of like rates share one."""
+def metrics(problem: Problem, hop_weight: float, prices: Floats) -> list[Metric]:
+    """One for each flow, given each arc's price for one Mbps. Where hops cost too, flows of like rates share one."""
     network, flows = problem.network, problem.flows
-    priced = transport_weight * network.price
-    paid = priced[priced > 0]
+    paid = prices[prices > 0]
     kind = np.zeros(flows.count)
     if hop_weight and len(paid):
         balance = ((flows.rate + flows.downlink) * paid.mean() / hop_weight).clip(2.0**-6, 2.0**6)
         kind = 2 * np.round(np.log2(balance) / 2)
+    down = flows.downlink.sum() / max((flows.rate + flows.downlink)[flows.two_way].sum(), 1e-300)
     fastest: dict[bool, Trees] = {}
     found: dict[tuple[bool, float], Metric] = {}
     kinds = list(zip(flows.two_way.tolist(), kind.tolist(), strict=True))
     for two_way, power in dict.fromkeys(kinds):
         if two_way not in fastest:
             fastest[two_way] = Trees(problem, network.two_way_delay if two_way else network.delay)
-        price = (priced + priced[network.opposite]) / 2 if two_way else priced
+        price = (1 - down) * prices + down * prices[network.opposite] if two_way else prices
         # Even where hops are free, short paths leave bandwidth for others.
-        lengths = (
-            price / paid.mean() * math.exp2(power) + (1 if hop_weight else 1e-3) if len(paid) else np.ones(len(price))
-        )
+        lengths = price / paid.mean() * math.exp2(power) + (1 if hop_weight else 1e-3) if len(paid) else np.ones(len(price))
         found[two_way, power] = Metric(problem, two_way, lengths + 1e-6 * network.delay, fastest[two_way])
     return [found[own] for own in kinds]
