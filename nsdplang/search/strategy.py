@@ -42,4 +42,5 @@ class Strategy:
     opening: bool = False  # nothing but other openings starts until this has ended
     after: float = 0.0  # the work that others do first, unless a core is idle
     on_every_core: bool = False  # a copy for each core
+    merit: Callable[[], float] | None = None  # up to 1, in place of the one that its gains in the ledger earn it
     in_python: bool = False  # only one such strategy runs at a time, since more would share one core

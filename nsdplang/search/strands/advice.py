@@ -14,7 +14,6 @@ class Advice(NamedTuple):
     first: Ints  # entry, by chain
     prices: Floats  # by entry
     usage: Floats  # by entry: how often the relaxation took it of late
-    open_nodes: Bools
     surcharges: Floats  # by arc
 
     def entries(self, chain: Chain) -> slice:

@@ -6,6 +6,7 @@ from nsdplang.search.bounding.lagrangian.dual import Answer, Dual
 from nsdplang.search.bounding.lagrangian.links import Links
 from nsdplang.search.bounding.lagrangian.momentum import Momentum
 from nsdplang.search.bounding.lagrangian.walk import Walk
+from nsdplang.search.strands.advice import Advice
 from nsdplang.search.strands.chains import Chain, Chains
 from nsdplang.search.strands.legs import Legs
 from nsdplang.search.strands.menus import Menu, menu_of, rank_states
@@ -19,7 +20,7 @@ _NEW_STATES = 6  # a step and round
 _STEPS = 200  # a round
 _STEPS_PER_ROUTING = 10
 _LINK_PACE = 0.1
-_DECAY = 0.7
+_DECAY = 0.62
 _SETTLING = 0.7  # by which the pace falls within a round, so that the prices that are proved are calm
 _LINK_MEMORY = 0.6
 _RARELY = 0.002  # an item taken less often, and with no bid, leaves the menu
@@ -54,6 +55,9 @@ class Ascent:
         self.walk.follow_menus(silent)
         yield dual.size / 20_000
         return bound, magnitude
+
+    def advice(self) -> Advice:
+        return self.walk.advice(self.menus, self.links.surcharges)
 
     def climb(self) -> Task[None]:
         answers: list[Ints] = []

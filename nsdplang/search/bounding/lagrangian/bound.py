@@ -21,12 +21,15 @@ class LagrangianBound:
         self._chains = chains
         self.advice: Advice | None = None
         self.has_ended = False
+        self.gained = 0.0  # since the first advice
 
     def climb(self, context: Context) -> Steps:
         ascent, bounds = Ascent(self._chains), [-math.inf] * 3
         while not self.has_ended:
             bound, magnitude = yield from ascent.price()
             context.ledger.record(Evidence(_SOURCE, bound, _ROUNDING * magnitude if bound < math.inf else 0.0))
+            if self.advice is not None:
+                self.gained += max(0.0, bound - bounds[-1])
             bounds.append(max(bound, bounds[-1]))
             self.has_ended = bound == math.inf or bounds[-1] - bounds[-4] <= _LEAST_GAIN * abs(bound)
             if not self.has_ended:

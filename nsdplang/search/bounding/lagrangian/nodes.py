@@ -16,7 +16,6 @@ class Supply(NamedTuple):
     served: Floats  # the share of each bid that is taken
     instances: Floats  # by pool
     excess: Floats  # by node and resource: what is used beyond the capacity
-    active: Bools  # by node
     slack: Floats  # by pool: further bids up to this sum would not lower the cost
 
 
@@ -59,7 +58,7 @@ class Nodes:
         excess = np.stack([totals(pools.node, instances * needs, size) for needs in self.needs.T], axis=1)
         excess -= problem.installed * active[:, None]
         np.subtract.at(excess, place, gives * (at_most * (net < 0) * active[place])[:, None])
-        return Supply(float(balance[active].sum()), served * active[pools.node[pool]], instances, excess, active, slack)
+        return Supply(float(balance[active].sum()), served * active[pools.node[pool]], instances, excess, slack)
 
     def _fill(self, unit_costs: Floats, pool: Ints, load: Floats, bid: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Each pool takes the bids that pay most for their load first, so each further instance earns less."""

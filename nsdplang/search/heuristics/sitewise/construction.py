@@ -18,13 +18,9 @@ from nsdplang.sparse.model import Floats
 
 _FORESIGHT = 0.9
 _CROWDING = 1.7  # usual costs, for filling one link
-_SHUT = 2.0
-_FS2 = 0.5
-_PI = 1.0
-_CR = 0.1
-_RES = 1
-_HEED = 0.1  # of what a state would cost in the draft, when following advice
-_LOYALTY = 2.0  # usual costs, for a state that the relaxation never takes
+_CROWDING_BESIDE_SURCHARGES = 0.1
+_HEED = 0.3  # of what a state would cost in the draft, when following advice
+_LOYALTY = 1.0  # usual costs, for a state that the relaxation never takes
 _MOST_REPAIRS = 30  # in a row that place no further chain
 _MOST_ATTEMPTS = 4
 _STEP = 50.0  # work
@@ -55,7 +51,9 @@ class Construction:
 
     def by_advice(self, advice: Advice, context: Context) -> Task[None]:
         """Round the relaxation. If that beats the greedy start it replaces the design, however polished."""
-        working = yield from _build(self._incumbent, self._weights, partial(_follow, advice), context, advice.surcharges)
+        working = yield from _build(
+            self._incumbent, self._weights, partial(_follow, advice), context, advice.surcharges
+        )
         if working.score() < self._first:
             yield self._incumbent.report(0, at_once=True)
             working.insertion.heed(advice)
@@ -76,7 +74,11 @@ class Construction:
 
 
 def _build(
-    incumbent: Incumbent, weights: Mapping[str, float], guide: Guide | None, context: Context, surcharges: Floats | None = None
+    incumbent: Incumbent,
+    weights: Mapping[str, float],
+    guide: Guide | None,
+    context: Context,
+    surcharges: Floats | None = None,
 ) -> Task[WorkingDesign]:
     chains, random = incumbent.chains, Random(context.seed)
     working = WorkingDesign(chains, incumbent.pools, weights)
@@ -86,8 +88,10 @@ def _build(
     required = [chain for chain in chains.all if not optional[chain.slice]]
     wanted = [chains.of_slice[index] for index in np.argsort(-values, kind="stable") if optional[index]]
     routing, crowding = working.draft.routing, working.unit / chains.problem.network.bandwidth.clip(1e-9)
-    routing.metric = routing.cautious = routing.surcharged(_CROWDING * crowding if surcharges is None else _PI * surcharges + _CR * crowding)
-    reservations, charges = Reservations(working.draft, required if _RES else []), working.insertion.charges
+    routing.metric = routing.cautious = routing.surcharged(
+        _CROWDING * crowding if surcharges is None else surcharges + _CROWDING_BESIDE_SURCHARGES * crowding
+    )
+    reservations, charges = Reservations(working.draft, required), working.insertion.charges
     working.insertion.charges = objective_charges(chains.problem, chains.hubs, weights, _CROWDING * crowding)
     for group in (required, *wanted):
         before = working.score()
@@ -138,10 +142,7 @@ def _follow(advice: Advice, working: WorkingDesign, chain: Chain) -> bool:
     menu, own = advice.menus[chain.number], advice.entries(chain)
     if menu is None or not len(chain.origins):
         return False
-    insertion, node_cost = working.insertion, working.insertion.node_cost
-    insertion.node_cost, insertion.foresight = np.where(advice.open_nodes, 0, _SHUT * node_cost), _FS2
     marginal = working.insertion.entry_prices(chain, menu)
-    insertion.node_cost, insertion.foresight = node_cost, _FORESIGHT
     return working.insertion.follow(
         chain, menu, advice.prices[own] + _HEED * marginal + _LOYALTY * working.unit * (1 - advice.usage[own])
     )

@@ -14,7 +14,6 @@ from nsdplang.sparse.model import Floats
 
 _STEP = 40.0  # work
 _FEW = 14
-STATS=np.zeros((8,3))
 _MIXES = ((0.0, 0.0), (0.0, 0.1), (0.3, 0.2), (0.0, 0.5), (0.7, 0.0))  # foresight and trust
 _UPSETS = 1
 _POLISH = 12
@@ -54,7 +53,6 @@ class RuinAndRecreate:
                 before = working.score().cost
                 is_better, own = moves[index](working), 0.05 + working.work()
                 gained[index] += 0.002 * min(own, 100) * ((before - working.score().cost) / own - gained[index])
-                STATS[index][0]+=1; STATS[index][1]+=own; STATS[index][2]+=max(0,before-working.score().cost)
                 spent[index] += own / (0.1 + max(gained[index], 0) / max(*gained, 1e-300))
                 work, failures = work + own, 0 if is_better else failures + 1
             yield self._incumbent.report(work)

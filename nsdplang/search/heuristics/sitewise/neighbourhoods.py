@@ -24,7 +24,6 @@ _ADVISED, _THRIFTY = 10, 8  # options for each chain
 _NODES = 30
 _ADVISED_SLACK, _THRIFTY_SLACK = 1.0, 2.0  # usual costs above the best option
 _GROWTH = 0.15
-_LEAN = True
 _MOST_FLOWS = 4_000
 
 
@@ -36,6 +35,7 @@ class _Choice(NamedTuple):
 class Neighbourhoods:
     def __init__(self, incumbent: Incumbent, advice: Callable[[], Advice | None], turns: Turns) -> None:
         self._turns = turns
+        self.gained = 0.0
         self.may_start = self.has_ended = False
         self._incumbent, self._chains, self._advice = incumbent, incumbent.chains, advice
 
@@ -46,6 +46,9 @@ class Neighbourhoods:
         while fruitless < 6 and self._chains.home and vicinity.with_demands:
             while not self.may_start or (working := incumbent.current) is None or not working.score().is_design:
                 yield WAITING
+            working.draft.routing.metric = random.choice(
+                (working.draft.routing.cheapest, working.draft.routing.cautious)
+            )
             seed, count, kind = vicinity.any_chain(), round(size), random.randrange(4)
             if kind < 2:
                 freed = vicinity.around_site(seed, count, sharing=kind == 1)
@@ -73,7 +76,7 @@ class Neighbourhoods:
         choices, assignment, model, cutoff = self._model(working, freed)
         work = working.work() + 1.5 * len(freed) + model.A.nnz / 2000
         with self._turns.aside():
-            x = context.engine.solve(model, nodes=_NODES, cutoff=cutoff, lean=_LEAN).x
+            x = context.engine.solve(model, nodes=_NODES, cutoff=cutoff, lean=True).x
         if x is None or working is not self._incumbent.current:
             return False, work
         chosen = [(own, index) for own, index in zip(choices, assignment.chosen(x), strict=True) if index is not None]
@@ -83,7 +86,9 @@ class Neighbourhoods:
         working.free(freed)
         refused = [own.options.chain for own, index in chosen if not _take(working, own, index)]
         all(working.insertion.insert(chain, thorough=True) for chain in refused)
-        return working.settle(before), work + working.work()
+        is_better = working.settle(before)
+        self.gained += before.cost - working.score().cost
+        return is_better, work + working.work()
 
     def _model(
         self, working: WorkingDesign, freed: list[Chain]

@@ -105,6 +105,8 @@ def metrics(problem: Problem, hop_weight: float, prices: Floats) -> list[Metric]
             fastest[two_way] = Trees(problem, network.two_way_delay if two_way else network.delay)
         price = (1 - down) * prices + down * prices[network.opposite] if two_way else prices
         # Even where hops are free, short paths leave bandwidth for others.
-        lengths = price / paid.mean() * math.exp2(power) + (1 if hop_weight else 1e-3) if len(paid) else np.ones(len(price))
+        lengths = (
+            price / paid.mean() * math.exp2(power) + (1 if hop_weight else 1e-3) if len(paid) else np.ones(len(price))
+        )
         found[two_way, power] = Metric(problem, two_way, lengths + 1e-6 * network.delay, fastest[two_way])
     return [found[own] for own in kinds]
