@@ -1,6 +1,7 @@
 """The strategies for a problem. Where two are equally due, the earlier goes first."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from nsdplang.formulation.domain import viable_positions
@@ -13,14 +14,15 @@ from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
 from nsdplang.search.bounding.staged import Stages
 from nsdplang.search.heuristics.neighbourhoods import free_some_slices
 from nsdplang.search.heuristics.sitewise.construction import Construction
+from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
 from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
 from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
-from nsdplang.search.heuristics.sitewise.working_design import Incumbent
 from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
 from nsdplang.search.paths.prices import is_worth_pricing, price_bundles
 from nsdplang.search.strands.chains import Chains, has_room_for_chains
 from nsdplang.search.strategy import WAITING, Context, Steps, Strategy
 from nsdplang.search.turns import Turns
+from nsdplang.search.yields import Yields
 
 _FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
 _FEW_FLOW_PAIRS = 2_000_000  # nor up to here, where few nodes can be hosts
@@ -65,7 +67,7 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     problem, turns = context.problem, Turns()
     chains = Chains(problem)
     incumbent, bound = Incumbent(chains, context.ledger), LagrangianBound(chains)
-    construction, local = Construction(incumbent), RuinAndRecreate(incumbent)
+    construction, local = Construction(incumbent), RuinAndRecreate(incumbent, lambda: bound.advice)
     areas = Neighbourhoods(incumbent, lambda: bound.advice, turns)
 
     def rounding(own: Context) -> Steps:
@@ -81,14 +83,23 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     def has_stalled() -> bool:
         return bound.has_ended and (areas.has_ended or context.ledger.design is None)
 
+    def beside(name: str, steps: Callable[[Context], Steps], share: float = 1, in_python: bool = True) -> Strategy:
+        return Strategy(name, turns.taking(steps), share, after=_HEAD_START, in_python=in_python)
+
+    # Until the rounding has replaced the design, what the local search gains will not last.
+    yields = Yields(memory=2_000 + 6 * len(chains.all))
+    climbing = yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained)
+    polishing = yields.judge(beside("ruin and recreate", local.improve), lambda: local.gained)
     return [
         Strategy("construction", turns.taking(construction.greedily), opening=True),
         _exact_search(context, is_papers, has_stalled),
-        Strategy("all options", turns.taking(all_options), share=2, after=_HEAD_START),
-        Strategy("Lagrangian bound", turns.taking(bound.climb), share=2, after=_HEAD_START, in_python=True),
-        Strategy("rounding", turns.taking(rounding), share=8, after=_HEAD_START, in_python=True),
-        Strategy("ruin and recreate", turns.taking(local.improve), share=0.5, after=_HEAD_START, in_python=True),
-        Strategy("areas", turns.taking(areas.search), after=_HEAD_START, on_every_core=True),
+        beside("all options", all_options, share=2, in_python=False),
+        beside("rounding", rounding, share=8),
+        replace(climbing, merit=lambda: climbing.merit() if areas.may_start and climbing.merit else 1),
+        replace(polishing, merit=lambda: polishing.merit() if areas.may_start and polishing.merit else 0.15),
+        yields.judge(
+            replace(beside("areas", areas.search, share=0.5, in_python=False), on_every_core=True), lambda: areas.gained
+        ),
     ]
 
 

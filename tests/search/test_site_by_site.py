@@ -12,9 +12,9 @@ from nsdplang.formulation.layout import to_design
 from nsdplang.search.bounding.all_options import list_all_options
 from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
 from nsdplang.search.heuristics.sitewise.construction import Construction
+from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
 from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
 from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
-from nsdplang.search.heuristics.sitewise.working_design import Incumbent
 from nsdplang.search.strands.chains import Chains
 from nsdplang.search.turns import Turns
 from nsdplang.verifier import measure
@@ -49,7 +49,11 @@ def check_designs(spec, optimum):
     incumbent = Incumbent(chains, context.ledger)
     areas = Neighbourhoods(incumbent, lambda: None, turns)
     areas.may_start = True
-    searches = Construction(incumbent).greedily, turns.taking(areas.search), RuinAndRecreate(incumbent).improve
+    searches = (
+        Construction(incumbent).greedily,
+        turns.taking(areas.search),
+        RuinAndRecreate(incumbent, lambda: None).improve,
+    )
     for search, steps in zip(searches, (None, 2, 2), strict=True):
         take(search(context), steps)
         if (score := incumbent.current.score()).is_design:

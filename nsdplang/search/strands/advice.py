@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from nsdplang.search.strands.chains import Chain
 from nsdplang.search.strands.menus import Menu
-from nsdplang.sparse.model import Bools, Floats, Ints
+from nsdplang.sparse.model import Floats, Ints
 
 
 class Advice(NamedTuple):

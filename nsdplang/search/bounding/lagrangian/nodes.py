@@ -8,7 +8,7 @@ from nsdplang.search.bounding.lagrangian.floors import least_instances
 from nsdplang.search.strands.chains import Chains
 from nsdplang.search.strands.pools import Pools
 from nsdplang.search.strands.totals import totals
-from nsdplang.sparse.model import Bools, Floats, Ints
+from nsdplang.sparse.model import Floats, Ints
 
 
 class Supply(NamedTuple):

@@ -87,7 +87,7 @@ class Draft:
 
     def remove(self, chain: Chain) -> Placed:
         laid = self._lift(chain)
-        states = self.state[chain.slots.start : chain.slots.stop]
+        states = self.states(chain)
         for slot, state in zip(chain.slots, states, strict=True):
             self.state[slot] = -1
             for pool, _ in self.loads(slot, state):
@@ -101,6 +101,9 @@ class Draft:
             self.ways[flow] = own
             self.traffic.shift(flow, own[0], 1)
             self.traffic.shift(flow, own[1], 1)
+
+    def states(self, chain: Chain) -> list[int]:
+        return self.state[chain.slots.start : chain.slots.stop]
 
     def loads(self, slot: int, state: int) -> list[tuple[int, float]]:
         """The pools that a slot loads in this state, and by how much."""

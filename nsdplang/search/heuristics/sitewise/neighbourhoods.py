@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nsdplang.search.heuristics.sitewise.draft import Laid, Placed
+from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
 from nsdplang.search.heuristics.sitewise.link_rows import fit_links
 from nsdplang.search.heuristics.sitewise.vicinity import Vicinity
-from nsdplang.search.heuristics.sitewise.working_design import Incumbent, WorkingDesign
+from nsdplang.search.heuristics.sitewise.working_design import WorkingDesign
 from nsdplang.search.strands.advice import Advice
 from nsdplang.search.strands.assignment import Assignment, Options, Vacancy
 from nsdplang.search.strands.chains import Chain

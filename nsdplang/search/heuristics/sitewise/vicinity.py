@@ -64,9 +64,12 @@ class Vicinity:
         ]
         return self._random.sample(crossing, min(count, len(crossing)))
 
+    def users_of(self, draft: Draft, hub: int) -> list[Chain]:
+        return _distinct([], self._users(draft, draft.hosting.pools_on[self._chains.hubs[hub]]), len(self._chains.all))
+
     def hub_of(self, draft: Draft, seed: Chain) -> int:
         """One on which the seed has a function, or else the nearest."""
-        states = [state for state in draft.state[seed.slots.start : seed.slots.stop] if 0 <= state < self._chains.home]
+        states = [state for state in draft.states(seed) if 0 <= state < self._chains.home]
         return self._random.choice(states) if states else self._hub_near(seed)
 
     def _users(self, draft: Draft, pools: Iterable[int]) -> list[Chain]:
