@@ -90,6 +90,7 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     yields = Yields(memory=2_000 + 6 * len(chains.all))
     climbing = yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained)
     polishing = yields.judge(beside("ruin and recreate", local.improve), lambda: local.gained)
+    by_area = beside("areas", areas.search, share=1 / max(2, context.cores), in_python=False)
     return [
         Strategy("construction", turns.taking(construction.greedily), opening=True),
         _exact_search(context, is_papers, has_stalled),
@@ -97,9 +98,7 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
         beside("rounding", rounding, share=8),
         replace(climbing, merit=lambda: climbing.merit() if areas.may_start and climbing.merit else 1),
         replace(polishing, merit=lambda: polishing.merit() if areas.may_start and polishing.merit else 0.15),
-        yields.judge(
-            replace(beside("areas", areas.search, share=0.5, in_python=False), on_every_core=True), lambda: areas.gained
-        ),
+        yields.judge(replace(by_area, on_every_core=True, prepares_in_python=True), lambda: areas.gained),
     ]
 
 

@@ -24,6 +24,10 @@ class _Runner:
     is_running: bool = False
     waits_since: tuple[int, int] | None = None
 
+    def may_run_beside(self, in_python: "_Runner") -> bool:
+        strategy = self.strategy
+        return not strategy.in_python and (not strategy.prepares_in_python or self.turn <= in_python.turn)
+
     def charge(self, work: float, gained: bool) -> None:
         self.work += work
         if gained:
@@ -82,8 +86,8 @@ class _Scheduler:
                 due = [runner for runner in self._runners if runner.strategy.opening] or self._runners
                 now = self._state()
                 ready = [runner for runner in due if not runner.is_running and runner.waits_since != now]
-                if any(runner.is_running and runner.strategy.in_python for runner in due):
-                    ready = [runner for runner in ready if not runner.strategy.in_python]
+                for busy in (runner for runner in due if runner.is_running and runner.strategy.in_python):
+                    ready = [runner for runner in ready if runner.may_run_beside(busy)]
                 if ready:
                     runner = min(ready, key=lambda runner: runner.turn)
                     runner.is_running = True
@@ -104,7 +108,8 @@ class _Scheduler:
             work, has_ended = 0.0, True
         with self._changed:
             runner.is_running, runner.waits_since = False, before if work is None else None
-            runner.charge((work or 0) + runner.engine.work - solving, gained=self._ledger.revision != before[0])
+            cost = runner.strategy.cost(work or 0, runner.engine.work - solving, self._cores)
+            runner.charge(cost, gained=self._ledger.revision != before[0])
             if work is None:  # waiting saves up no claim on the cores
                 busy = (other.turn for other in self._runners if other.waits_since is None)
                 runner.turn = max(runner.turn, min(busy, default=0.0))

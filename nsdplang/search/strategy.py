@@ -44,3 +44,8 @@ class Strategy:
     on_every_core: bool = False  # a copy for each core
     merit: Callable[[], float] | None = None  # up to 1, in place of the one that its gains in the ledger earn it
     in_python: bool = False  # only one such strategy runs at a time, since more would share one core
+    prepares_in_python: bool = False  # so it waits for its turn on that core; its solves on further cores are free
+
+    def cost(self, own: float, solving: float, cores: int) -> float:
+        """The work of a step that it is charged for."""
+        return own if self.prepares_in_python and cores > 1 else own + solving

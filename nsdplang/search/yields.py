@@ -24,7 +24,8 @@ class Yields:
             nonlocal seen
             solving = 0.0
             for own in strategy.steps(context):
-                work, solving = (own or 0) + context.engine.work - solving, context.engine.work
+                work = strategy.cost(own or 0, context.engine.work - solving, context.cores)
+                solving = context.engine.work
                 gain, done = (part * math.exp(-work / self._memory) for part in self._recent.get(name, (0, 0)))
                 self._recent[name], seen = (gain + gained() - seen, done + work), gained()
                 yield own
