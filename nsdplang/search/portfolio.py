@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from threading import Event
 
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
@@ -27,6 +28,7 @@ from nsdplang.search.yields import Yields
 _FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
 _FEW_FLOW_PAIRS = 2_000_000  # nor up to here, where few nodes can be hosts
 _FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
+_WORTH_A_PROCESS = 20_000  # pairs of a chain and a hub, from which the bound takes far longer than a process to start
 _HEAD_START = 300  # work, in which the exact search settles a small problem
 
 
@@ -64,18 +66,16 @@ def _slice_by_slice(context: Context) -> list[Strategy]:
 
 
 def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
-    problem, turns = context.problem, Turns()
+    problem, turns, is_rounded = context.problem, Turns(), Event()
     chains = Chains(problem)
     incumbent, bound = Incumbent(chains, context.ledger), LagrangianBound(chains)
     construction, local = Construction(incumbent), RuinAndRecreate(incumbent, lambda: bound.advice)
     areas = Neighbourhoods(incumbent, lambda: bound.advice, turns)
 
     def rounding(own: Context) -> Steps:
-        while bound.advice is None and not bound.has_ended:
-            yield WAITING
         if bound.advice is not None:
             yield from construction.by_advice(bound.advice, own)
-        areas.may_start = True
+        is_rounded.set()
 
     def all_options(own: Context) -> Steps:
         return list_all_options(chains, partial(construction.from_states, own), turns, own)
@@ -86,18 +86,25 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     def beside(name: str, steps: Callable[[Context], Steps], share: float = 1, in_python: bool = True) -> Strategy:
         return Strategy(name, turns.taking(steps), share, after=_HEAD_START, in_python=in_python)
 
-    # Until the rounding has replaced the design, what the local search gains will not last.
-    yields = Yields(memory=2_000 + 6 * len(chains.all))
-    climbing = yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained)
+    def until_rounded(judged: Strategy, merit: float) -> Strategy:
+        return replace(judged, merit=lambda: judged.merit() if is_rounded.is_set() and judged.merit else merit)
+
+    yields = Yields(memory=2_000 + len(chains.all))
     polishing = yields.judge(beside("ruin and recreate", local.improve), lambda: local.gained)
-    by_area = beside("areas", areas.search, share=1 / max(2, context.cores), in_python=False)
+    if context.cores > 1 and len(chains.all) * chains.home >= _WORTH_A_PROCESS:
+        climbing = Strategy("Lagrangian bound", bound.climb_elsewhere, merit=lambda: 1)
+        polishing = until_rounded(polishing, 1)
+    else:
+        climbing = until_rounded(yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained), 1)
+        polishing = until_rounded(polishing, 0.15)  # what it gains by then will not last
+    by_area = _once(is_rounded.is_set, beside("areas", areas.search, 1 / max(2, context.cores), in_python=False))
     return [
         Strategy("construction", turns.taking(construction.greedily), opening=True),
         _exact_search(context, is_papers, has_stalled),
         beside("all options", all_options, share=2, in_python=False),
-        beside("rounding", rounding, share=8),
-        replace(climbing, merit=lambda: climbing.merit() if areas.may_start and climbing.merit else 1),
-        replace(polishing, merit=lambda: polishing.merit() if areas.may_start and polishing.merit else 0.15),
+        _once(lambda: bound.advice is not None or bound.has_ended, beside("rounding", rounding, share=8)),
+        climbing,
+        polishing,
         yields.judge(replace(by_area, on_every_core=True, prepares_in_python=True), lambda: areas.gained),
     ]
 
@@ -110,13 +117,16 @@ def _exact_search(context: Context, is_papers: bool, has_stalled: Callable[[], b
         return Strategy("refinement", _refinement, after=problem.flows.count * problem.network.size / 100)
     if flow_arcs <= _FEW_FLOW_ARCS:
         return Strategy("compact model", _compact_model, after=flow_arcs / 20)
+    return _once(has_stalled, Strategy("compact model", _compact_model))
 
-    def last_resort(own: Context) -> Steps:
-        while not has_stalled():
+
+def _once(is_due: Callable[[], bool], strategy: Strategy) -> Strategy:
+    def steps(context: Context) -> Steps:
+        while not is_due():
             yield WAITING
-        yield from _compact_model(own)
+        yield from strategy.steps(context)
 
-    return Strategy("compact model", last_resort)
+    return replace(strategy, steps=steps)
 
 
 def _refinement(context: Context) -> Steps:

@@ -66,6 +66,7 @@ class _Scheduler:
         self._work(0)
         for thread in others:
             thread.join()
+        self._runners.clear()  # which closes their generators, and so ends their processes
         if self._failures:
             raise self._failures[0]
 

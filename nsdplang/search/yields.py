@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from nsdplang.search.strategy import Context, Steps, Strategy
 
-_LEAST_MERIT = 1 / 12
+_LEAST_MERIT = 1 / 16
 
 
 class Yields:
@@ -36,6 +36,7 @@ class Yields:
                 other: gain / work for other, (gain, work) in self._recent.copy().items() if work > self._memory / 4
             }
             best = max(rates.values(), default=0.0)
-            return max(_LEAST_MERIT, rates[name] / best) if name in rates and best > 0 else 1.0
+            # Squared, since much of what the slower one gains the quicker would have gained instead.
+            return max(_LEAST_MERIT, (rates[name] / best) ** 2) if name in rates and best > 0 else 1.0
 
         return replace(strategy, steps=steps, merit=merit)

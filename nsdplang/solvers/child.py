@@ -1,4 +1,4 @@
-"""The solver's side of a child process."""
+"""A child process's own side: it runs the jobs that it is sent, one by one."""
 
 import os
 import pickle
@@ -8,14 +8,19 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any, BinaryIO
 
 from nsdplang.errors import NsdpError
 from nsdplang.files.streams import private_streams
+from nsdplang.solvers.protocol import Outcome, Request
 from nsdplang.solvers.windows import end_programs_with_this_process
+from nsdplang.sparse.model import SparseModel
 
 
 def serve() -> None:
@@ -33,24 +38,33 @@ def serve() -> None:
             pickle.dump((kind, content), answers, pickle.HIGHEST_PROTOCOL)
             answers.flush()
 
-    try:
-        adapter = import_module(f"nsdplang.solvers.adapters.{name}")
-    except Exception as error:
-        adapter, broken = None, f"the solver {name} does not load: {error}"
+    if name:
+        with suppress(NsdpError):  # the first job will say so
+            _adapter(name)
     threading.Thread(target=_listen, args=(questions, jobs, scratch), daemon=True).start()
     while True:
-        model, request, asked_at = jobs.get()
-        if request.time_limit is not None:
-            request = replace(request, time_limit=max(0.0, request.time_limit - (time.time() - asked_at)))
+        job = jobs.get()
         try:
-            if adapter is None:
-                raise NsdpError(broken)
-            send("done", adapter.solve(model, request, lambda outcome: send("report", outcome)))
+            send("done", job(lambda outcome: send("report", outcome)))
         except Exception as error:
             send(
                 "failed",
                 str(error) if isinstance(error, NsdpError) else f"the solver {name} failed: {error!r}",
             )
+
+
+def solve(name: str, model: SparseModel, request: Request, asked_at: float, report: Callable[[Outcome], None]) -> Any:
+    """A job, once all but `report` is given."""
+    if request.time_limit is not None:
+        request = replace(request, time_limit=max(0.0, request.time_limit - (time.time() - asked_at)))
+    return _adapter(name).solve(model, request, report)
+
+
+def _adapter(name: str) -> ModuleType:
+    try:
+        return import_module(f"nsdplang.solvers.adapters.{name}")
+    except Exception as error:
+        raise NsdpError(f"the solver {name} does not load: {error}") from None
 
 
 def _listen(questions: BinaryIO, jobs: SimpleQueue[Any], scratch: str) -> None:

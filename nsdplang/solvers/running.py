@@ -7,12 +7,14 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Literal
 
 import numpy as np
 
 from nsdplang.errors import SolverError
+from nsdplang.solvers.child import solve as solve_in_child
 from nsdplang.solvers.margins import tolerances_of
 from nsdplang.solvers.processes import Child, Message, take_child
 from nsdplang.solvers.protocol import Outcome, Request, Solver
@@ -144,7 +146,7 @@ def _call(
 
     def work() -> None:
         if child:
-            child.ask((model, request, time.time()), answers)
+            child.ask(partial(solve_in_child, child.kind[0], model, request, time.time()), answers)
         elif not isinstance(solver, BuiltIn):
             try:
                 answers.put(("done", solver.solve(model, request, lambda found: answers.put(("report", found)))))

@@ -11,10 +11,12 @@ import nsdplang
 from nsdplang.formulation.layout import to_design
 from nsdplang.search.bounding.all_options import list_all_options
 from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
+from nsdplang.search.bounding.lagrangian.rounds import rounds
 from nsdplang.search.heuristics.sitewise.construction import Construction
 from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
 from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
 from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
+from nsdplang.search.strands.advice import Advice
 from nsdplang.search.strands.chains import Chains
 from nsdplang.search.turns import Turns
 from nsdplang.verifier import measure
@@ -42,19 +44,23 @@ def check_bounds(spec, optimum):
     assert context.ledger.bound <= (math.inf if optimum is None else optimum + 1e-6)
 
 
+def first_advice(chains):
+    return next((news for news in rounds(chains) if isinstance(news, Advice)), None)
+
+
 def check_designs(spec, optimum):
     """After every kind of move, the draft is a design that the verifier passes and values as the draft does."""
     context = context_of(spec)
     chains, turns = Chains(context.problem), Turns()
     incumbent = Incumbent(chains, context.ledger)
-    areas = Neighbourhoods(incumbent, lambda: None, turns)
-    areas.may_start = True
+    construction, advice = Construction(incumbent), first_advice(chains)
     searches = (
-        Construction(incumbent).greedily,
-        turns.taking(areas.search),
-        RuinAndRecreate(incumbent, lambda: None).improve,
+        construction.greedily,
+        partial(construction.by_advice, advice) if advice else construction.greedily,
+        turns.taking(Neighbourhoods(incumbent, lambda: advice, turns).search),
+        RuinAndRecreate(incumbent, lambda: advice).improve,
     )
-    for search, steps in zip(searches, (None, 2, 2), strict=True):
+    for search, steps in zip(searches, (None, None, 2, 2), strict=True):
         take(search(context), steps)
         if (score := incumbent.current.score()).is_design:
             design = to_design(context.problem, incumbent.current.draft.layout())

@@ -1,17 +1,18 @@
 """The Lagrangian relaxation as a strategy."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from nsdplang.ledger import Evidence
-from nsdplang.search.bounding.lagrangian.ascent import Ascent
+from nsdplang.search.bounding.lagrangian.rounds import News, Proved, rounds, rounds_of_spec
 from nsdplang.search.strands.advice import Advice
 from nsdplang.search.strands.chains import Chains
-from nsdplang.search.strategy import Context, Steps, Task
+from nsdplang.search.strategy import Context, Steps
+from nsdplang.solvers.elsewhere import elsewhere
 
 _SOURCE = "prices on instances, resources and links"
-_ROUNDING = 1e-9  # of a sum of a few million floats, relative to its terms
-_ROUNDS_BEFORE_ADVICE = 3
-_LEAST_GAIN = 1e-4  # of the bound, in three rounds
 _DIMINISHING = 0.5  # a round's gain, against the mean of the two before it
 
 
@@ -25,23 +26,28 @@ class LagrangianBound:
         self.gained = 0.0  # as expected from the last rounds, since a round's own gain shows only at its end
 
     def climb(self, context: Context) -> Steps:
-        bounds, done = [-math.inf] * 3, [0.0] * 3  # after each round
-        work, rate = 0.0, 0.0
-        for own in self._rounds(context, bounds):
-            if len(done) < len(bounds):
-                done.append(work)
-                rate = _DIMINISHING * (bounds[-1] - bounds[-3]) / (work - done[-3]) if bounds[-3] > -math.inf else 0.0
-            work, self.gained = work + own, self.gained + rate * own
-            yield own
+        return self._follow(rounds(self._chains), context)
 
-    def _rounds(self, context: Context, bounds: list[float]) -> Task[None]:
-        ascent = Ascent(self._chains)
-        while not self.has_ended:
-            bound, magnitude = yield from ascent.price()
-            context.ledger.record(Evidence(_SOURCE, bound, _ROUNDING * magnitude if bound < math.inf else 0.0))
-            bounds.append(max(bound, bounds[-1]))
-            self.has_ended = bound == math.inf or bounds[-1] - bounds[-4] <= _LEAST_GAIN * abs(bound)
-            if not self.has_ended:
-                yield from ascent.climb()
-                if len(bounds) >= 3 + _ROUNDS_BEFORE_ADVICE:
-                    self.advice = ascent.advice()
+    def climb_elsewhere(self, context: Context) -> Steps:
+        """In a process of its own, so that it takes no turn from the strategies that compute in Python."""
+        # Other threads add to the spec's cached properties, which a copy lacks, while it is pickled.
+        own = partial(rounds_of_spec, replace(context.problem.spec))
+        try:
+            yield from self._follow(elsewhere(own, lambda: context.ledger.finished), context)
+        except OSError:
+            yield from self._follow(own(), context)
+
+    def _follow(self, stream: Iterator[News], context: Context) -> Steps:
+        history, work, rate = [(-math.inf, 0.0)], 0.0, 0.0  # the bound and the work after each round
+        for news in stream:
+            if isinstance(news, Advice):
+                self.advice = news
+            elif isinstance(news, Proved):
+                context.ledger.record(Evidence(_SOURCE, news.bound, news.margin))
+                history.append((max(news.bound, history[-1][0]), work))
+                if len(history) > 3:
+                    rate = _DIMINISHING * (history[-1][0] - history[-3][0]) / max(1.0, work - history[-3][1])
+            else:
+                work, self.gained = work + news, self.gained + rate * news
+                yield news
+        self.has_ended = True

@@ -10,6 +10,7 @@ from nsdplang.search.strategy import Context, Steps
 
 _STEP = 40.0  # work
 _MEMORY = 500.0  # work
+_CURIOSITY = 0.05  # the share of a kind of move that gains nothing, against the best kind's
 _PATIENCE = 40  # moves for each chain that gain nothing, after which the search ends
 
 
@@ -32,7 +33,7 @@ class RuinAndRecreate:
                 after, own = working.score(), 0.05 + working.work()
                 gain = before.cost - after.cost if before.is_design else working.unit * (after < before)
                 rates[index] += min(own / _MEMORY, 0.2) * (gain / own - rates[index])
-                spent[index] += own / (0.1 + max(rates[index], 0) / max(*rates, 1e-300))
+                spent[index] += own / (_CURIOSITY + max(rates[index], 0) / max(*rates, 1e-300))
                 self.gained += gain
                 work, failures = work + own, 0 if gain > 1e-9 * abs(before.cost) else failures + 1
             yield incumbent.report(work)

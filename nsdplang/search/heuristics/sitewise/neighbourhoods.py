@@ -37,7 +37,7 @@ class Neighbourhoods:
     def __init__(self, incumbent: Incumbent, advice: Callable[[], Advice | None], turns: Turns) -> None:
         self._turns = turns
         self.gained = 0.0
-        self.may_start = self.has_ended = False
+        self.has_ended = False
         self._incumbent, self._chains, self._advice = incumbent, incumbent.chains, advice
 
     def search(self, context: Context) -> Steps:
@@ -45,7 +45,7 @@ class Neighbourhoods:
         random, incumbent = Random(context.seed), self._incumbent
         vicinity, size, fruitless = Vicinity(self._chains, incumbent.pools, random), float(_FIRST_SIZE), 0
         while fruitless < 6 and self._chains.home and vicinity.with_demands:
-            while not self.may_start or (working := incumbent.current) is None or not working.score().is_design:
+            while (working := incumbent.current) is None or not working.score().is_design:
                 yield WAITING
             working.draft.routing.metric = random.choice(
                 (working.draft.routing.cheapest, working.draft.routing.cautious)
