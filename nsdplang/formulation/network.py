@@ -60,7 +60,7 @@ class Network:
     @cached_property
     def price(self) -> Floats:
         """What each arc adds to `transport` for one Mbps."""
-        return np.array([arc.price_per_gbps for arc in self._spec.arcs], float) / 1000
+        return np.array([float(arc.price_per_gbps) / 1000 for arc in self._spec.arcs], float)
 
     @cached_property
     def risk_names(self) -> list[str]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from nsdplang.errors import SolverError
 from nsdplang.errors.diagnostics import did_you_mean
+from nsdplang.errors.installing import pip_install
 
 if TYPE_CHECKING:
     from nsdplang.solvers.protocol import Solver
@@ -19,8 +20,17 @@ class BuiltIn:
 
     name: str
     needs: str
-    remedy: str
-    is_program: bool = False
+    debian_package: str | None = None  # for a program; otherwise `needs` is a Python package
+
+    @property
+    def is_program(self) -> bool:
+        return self.debian_package is not None
+
+    @property
+    def remedy(self) -> str:
+        if self.is_program:
+            return f"put {self.needs} on PATH (Debian: apt install {self.debian_package})"
+        return pip_install(self.needs)
 
     @property
     def installed(self) -> bool:
@@ -30,12 +40,12 @@ class BuiltIn:
 BUILT_IN = {
     solver.name: solver
     for solver in (
-        BuiltIn("scipy", "scipy", "pip install scipy"),
-        BuiltIn("highs", "highspy", "pip install highspy"),
-        BuiltIn("scip", "pyscipopt", "pip install pyscipopt"),
-        BuiltIn("gurobi", "gurobipy", "pip install gurobipy"),
-        BuiltIn("cbc", "cbc", "put cbc on PATH (Debian: apt install coinor-cbc)", is_program=True),
-        BuiltIn("glpk", "glpsol", "put glpsol on PATH (Debian: apt install glpk-utils)", is_program=True),
+        BuiltIn("scipy", "scipy"),
+        BuiltIn("highs", "highspy"),
+        BuiltIn("scip", "pyscipopt"),
+        BuiltIn("gurobi", "gurobipy"),
+        BuiltIn("cbc", "cbc", "coinor-cbc"),
+        BuiltIn("glpk", "glpsol", "glpk-utils"),
     )
 }
 

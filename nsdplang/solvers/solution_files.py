@@ -130,13 +130,21 @@ def read_glpk_raw(lines: Lines) -> Reading:
     return reading
 
 
+_GLPK_CLAIMS: dict[str, Claim] = {
+    "OPTIMAL": "optimal",
+    "NON-OPTIMAL": "point",
+    "FEASIBLE": "point",
+    "EMPTY": "infeasible",
+    "(FINAL)": "infeasible",
+}
+
+
 def read_glpk_report(lines: Lines) -> Reading:
     reading, in_columns = Reading("GLPK", "none"), False
     entry: list[str] = []
     for index, own in _words(lines):
         if own[0] == "Status:":
-            claims: dict[str, Claim] = {"OPTIMAL": "optimal", "NON-OPTIMAL": "point", "EMPTY": "infeasible"}
-            reading.claim = (claims | {"FEASIBLE": "point", "(FINAL)": "infeasible"}).get(own[-1], "none")
+            reading.claim = _GLPK_CLAIMS.get(own[-1], "none")
         elif own[0] == "Objective:":
             reading.objective_name, reading.objective = _field(index, own, 1), _number(index, _field(index, own, 3))
         elif own[0] == "Problem:":

@@ -145,7 +145,7 @@ def _new_starts(parts: Sequence[Block]) -> list[int]:
 def _moved(parts: Sequence[Block], starts: Sequence[int]) -> Ints:
     """The new indices, up to the last that changes. The large blocks come after that, and keep their place."""
     shifts = np.trim_zeros(np.array([start - part.start for part, start in zip(parts, starts, strict=True)], int), "b")
-    indices = shifts.repeat(np.array([part.size for part in parts[: len(shifts)]], int))
+    indices: Ints = shifts.repeat(np.array([part.size for part in parts[: len(shifts)]], int))
     return indices + np.arange(len(indices))
 
 

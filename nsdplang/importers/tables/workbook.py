@@ -149,7 +149,8 @@ class _Book:
 
 def _streamed(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # some writers state them wrongly
-    return iter(sheet.iter_rows())
+    rows: Iterator[Sequence[Any]] = iter(sheet.iter_rows())
+    return rows
 
 
 def _text(value: object) -> str:

@@ -37,8 +37,9 @@ def solve(model: SparseModel, request: Request, report: Callable[[Outcome], None
         # SciPy warns of every option that it passes on, and warns differently of one that HiGHS refuses.
         warnings.simplefilter("ignore")
         warnings.simplefilter("error" if request.options else "ignore", OptimizeWarning)
+        arguments: dict[str, Any] = milp_arguments(model) | {"options": logging | options}
         try:
-            found: Any = milp(**milp_arguments(model) | {"options": logging | options})
+            found: Any = milp(**arguments)
         except (OptimizeWarning, TypeError) as error:
             raise SolverError(f"scipy refuses a solver option: {error}") from error
         text = _text(log)
