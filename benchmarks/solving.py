@@ -57,7 +57,7 @@ def ring(nodes):
 
 
 def timed(spec, method, limit, threads=None):
-    """Memory is the most that this process and its solvers held together."""
+    """The run and its result. Memory is the most that this process and its solvers held together."""
     first, peak, done = [], [0], threading.Event()
 
     def sample():
@@ -81,13 +81,13 @@ def timed(spec, method, limit, threads=None):
     done.set()
     sample()
     objective, bound = math.inf if result.objective is None else result.objective, result.bound or 0.0
-    return Run(result.status, objective, bound, seconds, min(first, default=None), max(peak) / 1e9)
+    return Run(result.status, objective, bound, seconds, min(first, default=None), max(peak) / 1e9), result
 
 
 def run_published(folder, row, method, limit):
     # The branch and bound of HiGHS has one thread, so several direct runs can share the machine.
     threads = 1 if method == "direct" else None
-    run = timed(read_instance(folder / row["instance"], row["objective"]), method, limit, threads)
+    run, _ = timed(read_instance(folder / row["instance"], row["objective"]), method, limit, threads)
     is_wrong = run.contradicts(float(row["lower"] or 0), float(row["upper"] or "inf"))
     name = f"{row['instance']} {row['objective']}"
     print(f"{name:<34}{method:<7}{run}" + "  CONTRADICTS THE REFERENCE" * is_wrong, flush=True)
@@ -120,14 +120,14 @@ def published(args):
 def generated(args):
     wrong = 0
     for seed in args.seeds:
-        run = timed(nsdplang.generate(nodes=150, slices=40, demands=400, seed=seed), "auto", args.limit)
+        run, _ = timed(nsdplang.generate(nodes=150, slices=40, demands=400, seed=seed), "auto", args.limit)
         print(f"{f'150 nodes, seed {seed}':<34}auto   {run}", flush=True)
         wrong += run.contradicts(run.bound, run.objective)  # a generated spec is feasible
     return wrong
 
 
 def run_ring(nodes, method, limit):
-    return timed(ring(nodes), method, limit)
+    return timed(ring(nodes), method, limit)[0]
 
 
 def long_ring(args):
