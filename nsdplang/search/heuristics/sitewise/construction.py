@@ -95,7 +95,7 @@ def _build(
     working.insertion.charges = objective_charges(chains.problem, chains.hubs, weights, wariness * crowding)
     for group in (required, *wanted):
         before = working.score()
-        for chain in hardest_first(chains, group):
+        for chain in hardest_first(working.draft, group):
             reservations.release(chain)
             if not (guide and guide(working, chain)) and not insist(working, chain) and group is not required:
                 break
@@ -114,7 +114,7 @@ def _build(
 
 def _follow(advice: Advice, working: WorkingDesign, chain: Chain) -> bool:
     menu, own = advice.menus[chain.number], advice.entries(chain)
-    if menu is None or not len(chain.origins):
+    if menu is None or not len(chain.origins) or not working.draft.couplings.suit(chain, menu):
         return False
     marginal = working.insertion.entry_prices(chain, menu)
     return working.insertion.follow(

@@ -6,6 +6,7 @@ import numpy as np
 
 from nsdplang.formulation.graphs import components
 from nsdplang.search.strands.chains import Chain, Chains
+from nsdplang.search.strands.menus import Menu
 from nsdplang.sparse.model import Bools, Ints
 
 
@@ -56,6 +57,15 @@ class Couplings:
 
     def allow(self, chain: Chain, states: list[int]) -> bool:
         return not (self.binds[chain.number] and self.barred(chain)[range(len(states)), states].any())
+
+    def suit(self, chain: Chain, menu: Menu) -> bool:
+        """Whether the menu offers each tied step a hub that is open to it. A relaxation's need not."""
+        if not self.binds[chain.number]:
+            return True
+        is_open = ~self.barred(chain)
+        is_open[:, -1] = False
+        tied = [step for step, slot in enumerate(chain.slots) if slot in self.tie]
+        return all(is_open[step, menu.of_step(step)].any() for step in tied)
 
     def barred(self, chain: Chain) -> Bools:
         """By step and state."""

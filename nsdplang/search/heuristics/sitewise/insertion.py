@@ -62,7 +62,10 @@ class Insertion:
 
     def heed(self, advice: Advice) -> None:
         if advice is not self._advice:
-            self._advice, self.menus = advice, advice.menus.copy()
+            self._advice, couplings = advice, self._draft.couplings
+            for chain, menu in zip(self._chains.all, advice.menus, strict=True):
+                if menu is not None and couplings.suit(chain, menu):
+                    self.menus[chain.number] = menu
 
     def insert(self, chain: Chain, thorough: bool, bias: Floats | None = None) -> bool:
         """From its menu, and if `thorough` then from all states. `bias` is added to the price of each state."""

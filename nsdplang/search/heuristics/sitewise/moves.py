@@ -104,7 +104,7 @@ class Moves:
         random.shuffle(freed)
         is_thorough, is_fresh = bias is not None or before.missing > 0, admitting or random.random() < 0.03
         shaken = self._shake(working, bias)
-        for chain in hardest_first(self._chains, freed) if admitting or random.random() < 0.3 else freed:
+        for chain in hardest_first(working.draft, freed) if admitting or random.random() < 0.3 else freed:
             if is_fresh:
                 insertion.menus[chain.number] = None
             if chain.slice != dropped and not insertion.insert(chain, is_thorough, shaken):

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from nsdplang.search.strands.chains import Chain, Chains
+from nsdplang.search.heuristics.sitewise.draft import Draft
+from nsdplang.search.strands.chains import Chain
 
 
-def hardest_first(chains: Chains, listed: list[Chain]) -> list[Chain]:
-    """Tight limits on latency first, then heavy traffic. Control functions go last, to where their partners are."""
-    flows = chains.problem.flows
+def hardest_first(draft: Draft, listed: list[Chain]) -> list[Chain]:
+    """First those that are tied to a few hosts, which others could fill. Then tight latencies, then heavy traffic.
 
-    def ease(chain: Chain) -> tuple[float, float]:
+    Control functions go last, to where their partners are.
+    """
+    chains, flows, tie = draft.chains, draft.problem.flows, draft.couplings.tie
+
+    def ease(chain: Chain) -> tuple[float, ...]:
         if not len(chain.origins):
-            return np.inf, np.inf
+            return (np.inf,)
         first = chain.legs[0]
         direct = chains.delay.from_node[chain.origins, chain.targets].max()
         slack = float(flows.max_latency[first[0]] - direct)
-        return slack > 0.5 * chains.widest_delay, -float(flows.rate[first].sum() + flows.downlink[first].sum())
+        traffic = float(flows.rate[first].sum() + flows.downlink[first].sum())
+        return not any(slot in tie for slot in chain.slots), slack > 0.5 * chains.widest_delay, -traffic
 
     return sorted(listed, key=ease)

@@ -39,7 +39,7 @@ def repair(working: WorkingDesign, random: Random) -> Task[None]:
                 working.free([chain, *others])
                 random.shuffle(others)
                 if insist(working, chain):
-                    for own in others if random.random() < 0.5 else hardest_first(chains, others):
+                    for own in others if random.random() < 0.5 else hardest_first(working.draft, others):
                         insist(working, own)
                 if working.score().missing > before:
                     working.undo()
