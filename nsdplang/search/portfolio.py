@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from threading import Event
+from typing import NamedTuple
 
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
@@ -19,43 +20,53 @@ from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
 from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
 from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
 from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
-from nsdplang.search.paths.prices import is_worth_pricing, price_bundles
+from nsdplang.search.paths.prices import Price, is_worth_pricing, price_bundles
 from nsdplang.search.strands.chains import Chains, has_room_for_chains
 from nsdplang.search.strategy import WAITING, Context, Steps, Strategy
 from nsdplang.search.turns import Turns
 from nsdplang.search.yields import Yields
+from nsdplang.sparse.model import Bools
 
 _FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
-_FEW_FLOW_PAIRS = 2_000_000  # nor up to here, where few nodes can be hosts
+_FEW_ENTRIES = 2_000_000  # nor up to so many entries, where few nodes can be hosts
+_MOST_ENTRIES = 100_000_000  # past this, moving whole slices by such tables is too slow to be of use
 _FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
 _WORTH_A_PROCESS = 20_000  # pairs of a chain and a hub, from which the bound takes far longer than a process to start
 _HEAD_START = 300  # work, in which the exact search settles a small problem
 
 
+class _Tables(NamedTuple):
+    allowed: Bools
+    prices: list[Price]
+
+
 def portfolio(context: Context) -> list[Strategy]:
     problem = context.problem
     is_papers = not any(extensions(problem.spec))
-    if is_papers and _has_small_tables(problem):
+    is_small = problem.flows.count * problem.network.size <= _FEW_FLOW_NODES or _entries(problem) <= _FEW_ENTRIES
+    if is_papers and is_small:
         return _slice_by_slice(context)
     if not has_room_for_chains(problem):
         return [Strategy("compact model", _compact_model)]
-    return site_by_site(context, is_papers)
+    return _site_by_site(context, is_papers)
 
 
-def _has_small_tables(problem: Problem) -> bool:
-    flows, nodes, hosts = problem.flows.count, problem.network.size, int((~problem.network.is_access).sum())
-    return flows * nodes <= _FEW_FLOW_NODES or flows * (3 * nodes + hosts**2) <= _FEW_FLOW_PAIRS
+def _entries(problem: Problem) -> int:
+    hosts = int((~problem.network.is_access).sum())
+    return problem.flows.count * (3 * problem.network.size + hosts**2)
+
+
+def _tables(problem: Problem) -> _Tables | None:
+    allowed = viable_positions(problem)
+    return _Tables(allowed, price_bundles(problem, allowed)) if is_worth_pricing(problem, allowed) else None
 
 
 def _slice_by_slice(context: Context) -> list[Strategy]:
     problem = context.problem
-    allowed = viable_positions(problem)
-    if not is_worth_pricing(problem, allowed):
-        return [Strategy("compact model", partial(solve_compact_model, allowed))]
-    prices = price_bundles(problem, allowed)
-    slicewise = LocalSearch(problem, allowed, prices, context.ledger, context.seed)
-    stages = Stages(problem, allowed, prices)
-    neighbourhoods = partial(free_some_slices, allowed, stages.search_region)
+    if (tables := _tables(problem)) is None:
+        return [Strategy("compact model", _compact_model)]
+    slicewise, stages = LocalSearch(problem, *tables, context.ledger, context.seed), Stages(problem, *tables)
+    neighbourhoods = partial(free_some_slices, tables.allowed, stages.search_region)
     return [
         Strategy("construction", slicewise.construct, opening=True),
         Strategy("refinement", stages.refine),
@@ -65,7 +76,7 @@ def _slice_by_slice(context: Context) -> list[Strategy]:
     ]
 
 
-def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
+def _site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     problem, turns, is_rounded = context.problem, Turns(), Event()
     chains = Chains(problem)
     incumbent, bound = Incumbent(chains, context.ledger), LagrangianBound(chains)
@@ -87,12 +98,12 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
         return Strategy(name, turns.taking(steps), share, after=_HEAD_START, in_python=in_python)
 
     def until_rounded(judged: Strategy, merit: float) -> Strategy:
-        return replace(judged, merit=lambda: judged.merit() if is_rounded.is_set() and judged.merit else merit)
+        return replace(judged, merit=lambda: judged.merit() if is_rounded.is_set() else merit)
 
     yields = Yields(memory=2_000 + len(chains.all))
     polishing = yields.judge(beside("ruin and recreate", local.improve), lambda: local.gained)
     if context.cores > 1 and len(chains.all) * chains.home >= _WORTH_A_PROCESS:
-        climbing = Strategy("Lagrangian bound", bound.climb_elsewhere, merit=lambda: 1)
+        climbing = Strategy("Lagrangian bound", bound.climb_elsewhere)
         polishing = until_rounded(polishing, 1)
     else:
         climbing = until_rounded(yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained), 1)
@@ -100,7 +111,7 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     by_area = _once(is_rounded.is_set, beside("areas", areas.search, 1 / max(2, context.cores), in_python=False))
     return [
         Strategy("construction", turns.taking(construction.greedily), opening=True),
-        _exact_search(context, is_papers, has_stalled),
+        *(_on_tables(problem, turns) if is_papers else [_whole_model(problem, has_stalled)]),
         beside("all options", all_options, share=2, in_python=False),
         _once(lambda: bound.advice is not None or bound.has_ended, beside("rounding", rounding, share=8)),
         climbing,
@@ -109,15 +120,26 @@ def site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
     ]
 
 
-def _exact_search(context: Context, is_papers: bool, has_stalled: Callable[[], bool]) -> Strategy:
-    """Its steps cannot be cut short, so the larger the model, the more the others do first."""
-    problem = context.problem
-    flow_arcs = problem.flows.count * len(problem.network.tail)
-    if is_papers:
-        return Strategy("refinement", _refinement, after=problem.flows.count * problem.network.size / 100)
-    if flow_arcs <= _FEW_FLOW_ARCS:
-        return Strategy("compact model", _compact_model, after=flow_arcs / 20)
-    return _once(has_stalled, Strategy("compact model", _compact_model))
+def _on_tables(problem: Problem, turns: Turns) -> list[Strategy]:
+    """The tables and the solves cannot be cut short, so the larger the problem, the more the others do first."""
+    tables, head_start = cache(partial(_tables, problem)), problem.flows.count * problem.network.size / 100
+
+    def refinement(context: Context) -> Steps:
+        yield from Stages(problem, *own).refine(context) if (own := tables()) else _compact_model(context)
+
+    def local_search(context: Context) -> Steps:
+        if _entries(problem) <= _MOST_ENTRIES and (own := tables()):
+            yield from LocalSearch(problem, *own, context.ledger, context.seed).improve(context)
+
+    return [
+        Strategy("refinement", refinement, after=head_start),
+        Strategy("local search", turns.taking(local_search), after=head_start, in_python=True),
+    ]
+
+
+def _whole_model(problem: Problem, has_stalled: Callable[[], bool]) -> Strategy:
+    strategy, flow_arcs = Strategy("compact model", _compact_model), problem.flows.count * len(problem.network.tail)
+    return replace(strategy, after=flow_arcs / 20) if flow_arcs <= _FEW_FLOW_ARCS else _once(has_stalled, strategy)
 
 
 def _once(is_due: Callable[[], bool], strategy: Strategy) -> Strategy:
@@ -127,15 +149,6 @@ def _once(is_due: Callable[[], bool], strategy: Strategy) -> Strategy:
         yield from strategy.steps(context)
 
     return replace(strategy, steps=steps)
-
-
-def _refinement(context: Context) -> Steps:
-    problem = context.problem
-    allowed = viable_positions(problem)
-    if is_worth_pricing(problem, allowed):
-        yield from Stages(problem, allowed, price_bundles(problem, allowed)).refine(context)
-    else:
-        yield from _compact_model(context)
 
 
 def _compact_model(context: Context) -> Steps:

@@ -34,7 +34,7 @@ class _Runner:
             self.work_at_gain = self.work
         patience = _PATIENCE + self.work_at_gain
         merit = max(_LEAST_MERIT, patience / (patience + self.work - self.work_at_gain))
-        self.turn += work / (self.strategy.share * (self.strategy.merit() if self.strategy.merit else merit))
+        self.turn += work / (self.strategy.share * merit * self.strategy.merit())
 
 
 def run_strategies(strategies: Sequence[Strategy], context: Context) -> None:

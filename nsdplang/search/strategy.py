@@ -42,7 +42,7 @@ class Strategy:
     opening: bool = False  # nothing but other openings starts until this has ended
     after: float = 0.0  # the work that others do first, unless a core is idle
     on_every_core: bool = False  # a copy for each core
-    merit: Callable[[], float] | None = None  # up to 1, in place of the one that its gains in the ledger earn it
+    merit: Callable[[], float] = lambda: 1.0  # a factor up to 1 on its share, beside the one for stalling
     in_python: bool = False  # only one such strategy runs at a time, since more would share one core
     prepares_in_python: bool = False  # so it waits for its turn on that core; its solves on further cores are free
 
