@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from threading import Event
-from typing import NamedTuple
 
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
@@ -35,11 +34,6 @@ _WORTH_A_PROCESS = 20_000  # pairs of a chain and a hub, from which the bound ta
 _HEAD_START = 300  # work, in which the exact search settles a small problem
 
 
-class _Tables(NamedTuple):
-    allowed: Bools
-    prices: list[Price]
-
-
 def portfolio(context: Context) -> list[Strategy]:
     problem = context.problem
     is_papers = not any(extensions(problem.spec))
@@ -56,17 +50,18 @@ def _entries(problem: Problem) -> int:
     return problem.flows.count * (3 * problem.network.size + hosts**2)
 
 
-def _tables(problem: Problem) -> _Tables | None:
-    allowed = viable_positions(problem)
-    return _Tables(allowed, price_bundles(problem, allowed)) if is_worth_pricing(problem, allowed) else None
+def _prices(problem: Problem, allowed: Bools) -> list[Price] | None:
+    return price_bundles(problem, allowed) if is_worth_pricing(problem, allowed) else None
 
 
 def _slice_by_slice(context: Context) -> list[Strategy]:
     problem = context.problem
-    if (tables := _tables(problem)) is None:
-        return [Strategy("compact model", _compact_model)]
-    slicewise, stages = LocalSearch(problem, *tables, context.ledger, context.seed), Stages(problem, *tables)
-    neighbourhoods = partial(free_some_slices, tables.allowed, stages.search_region)
+    allowed = viable_positions(problem)
+    if (prices := _prices(problem, allowed)) is None:
+        return [Strategy("compact model", partial(solve_compact_model, allowed))]
+    slicewise = LocalSearch(problem, allowed, prices, context.ledger, context.seed)
+    stages = Stages(problem, allowed, prices)
+    neighbourhoods = partial(free_some_slices, allowed, stages.search_region)
     return [
         Strategy("construction", slicewise.construct, opening=True),
         Strategy("refinement", stages.refine),
@@ -122,14 +117,17 @@ def _site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
 
 def _on_tables(problem: Problem, turns: Turns) -> list[Strategy]:
     """The tables and the solves cannot be cut short, so the larger the problem, the more the others do first."""
-    tables, head_start = cache(partial(_tables, problem)), problem.flows.count * problem.network.size / 100
+    allowed = cache(partial(viable_positions, problem))
+    prices = cache(lambda: _prices(problem, allowed()))
+    head_start = problem.flows.count * problem.network.size / 100
 
     def refinement(context: Context) -> Steps:
-        yield from Stages(problem, *own).refine(context) if (own := tables()) else _compact_model(context)
+        own = prices()
+        yield from _compact_model(context) if own is None else Stages(problem, allowed(), own).refine(context)
 
     def local_search(context: Context) -> Steps:
-        if _entries(problem) <= _MOST_ENTRIES and (own := tables()):
-            yield from LocalSearch(problem, *own, context.ledger, context.seed).improve(context)
+        if _entries(problem) <= _MOST_ENTRIES and (own := prices()) is not None:
+            yield from LocalSearch(problem, allowed(), own, context.ledger, context.seed).improve(context)
 
     return [
         Strategy("refinement", refinement, after=head_start),

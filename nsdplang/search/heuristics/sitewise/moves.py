@@ -98,7 +98,8 @@ class Moves:
     ) -> bool:
         """Says whether it gained. A loss within the `allowance` is kept."""
         random, insertion, optional = self._random, working.insertion, self._chains.problem.optional
-        before = working.score()._replace(cost=working.score().cost + allowance)
+        before = working.score()
+        before = before._replace(cost=before.cost + allowance)
         freed = [own for own in freed if admitting or working.draft.is_placed[own.number] or not optional[own.slice]]
         working.free(freed)
         random.shuffle(freed)
