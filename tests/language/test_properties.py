@@ -92,7 +92,7 @@ def test_fmt_checks_then_rewrites_and_leaves_a_broken_file_alone(nsdp, tmp_path)
     assert nsdp("fmt", "--check", good)[0] == 0
 
 
-@settings(max_examples=600)
+@settings(max_examples=1200)
 @given(st.sampled_from(TEXTS), st.randoms(use_true_random=False))
 def test_a_mutated_spec_gives_a_spec_or_a_located_error(text, rng):
     words = words_of(text)

@@ -40,7 +40,7 @@ def test_brute_force_finds_the_known_answers(case):
     assert brute_force(nsdplang.load(case))[0] == near(expected(case))
 
 
-@settings(max_examples=50)
+@settings(max_examples=70)
 @given(seeds)
 def test_both_formulations_and_the_staged_method_match_brute_force(seed):
     spec = small_spec(seed)
