@@ -4,12 +4,8 @@ Everything in stored/ was written by that release, or by a solver from a model t
 interface.json holds its calls, flags, JSON fields and model hashes.
 """
 
-import argparse
-import inspect
 import json
-import pkgutil
 from contextlib import chdir
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -17,56 +13,15 @@ from scipy.optimize import milp
 
 import nsdplang
 from nsdplang.sparse.names import short_stamp
+from tests.promises.releases import FOLDERS, INTERFACES, fields
 
-STORED = Path(__file__).parent / "stored"
-FIRST = json.loads((STORED / "interface.json").read_text("utf-8"))
+STORED, FIRST = FOLDERS["first"], INTERFACES["first"]
 
 
 @pytest.fixture(autouse=True)
 def beside_the_files():
     with chdir(STORED):
         yield
-
-
-def test_the_public_names():
-    assert set(FIRST["names"].split()) <= {name for name in nsdplang.__all__ if getattr(nsdplang, name)}
-
-
-@pytest.mark.parametrize("path", FIRST["calls"])
-def test_a_call_takes_the_same_arguments(path):
-    """The words are as in a signature, with = after one that has a default."""
-    now, words = inspect.signature(pkgutil.resolve_name(path)), FIRST["calls"][path].split()
-    unnamed = words.index("/") if "/" in words else 0
-    words = [word for word in words if word != "/"]
-    end = next((at for at, word in enumerate(words) if word.startswith("*")), len(words))
-    positional = [word.rstrip("=") for word in words[:end]]
-    assert list(now.parameters)[:end] == positional
-    named = [word.rstrip("=") for word in words[end:] if not word.startswith("*")]
-    now.bind(*positional, **dict.fromkeys(named))
-    now.bind(*words[:unnamed], **{word: None for word in words[unnamed:] if word.isidentifier()})
-    if words and words[-1].startswith("**"):
-        assert list(now.parameters.values())[-1].kind == inspect.Parameter.VAR_KEYWORD
-
-
-@pytest.mark.parametrize("command", FIRST["flags"])
-def test_a_command_takes_the_same_flags(command):
-    parser = argparse.ArgumentParser()
-    import_module(f"nsdplang.cli.{command}_command").configure(parser)
-    now = {flag: action.choices for action in parser._actions for flag in action.option_strings}
-    for flag, _, choices in (word.partition("=") for word in FIRST["flags"][command].split()):
-        assert now[flag] is None or set(choices.split("|")) <= set(now[flag])
-
-
-def fields(document, within=""):
-    if isinstance(document, dict):
-        return {name for key, own in document.items() for name in {within + key} | fields(own, f"{within}{key}.")}
-    return {name for own in document for name in fields(own, within)} if isinstance(document, list) else set()
-
-
-@pytest.mark.parametrize("command", FIRST["documents"])
-def test_a_json_document_has_the_same_fields(nsdp, command):
-    now = fields(json.loads(nsdp(*command.split(), "--json")[1]))
-    assert set(FIRST["documents"][command].split()) - now == set()
 
 
 @pytest.mark.parametrize("spec", FIRST["stamps"])
