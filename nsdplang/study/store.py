@@ -14,6 +14,7 @@ from typing import Any
 
 from nsdplang.errors import NsdpError
 from nsdplang.files.reading import read_bytes, read_text
+from nsdplang.files.spreadsheets import without_formulas
 from nsdplang.files.writing import StrPath, check_writable, replacing, write_text
 
 Row = dict[str, Any]
@@ -183,7 +184,5 @@ def _cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = " ".join(value.splitlines())
-    is_formula = text.startswith(("=", "@")) or (
-        text.startswith(("+", "-")) and not text[1:].replace(".", "").isdigit()
-    )
-    return f"'{text}" if is_formula else text
+    is_signed_number = text.startswith(("+", "-")) and text[1:].replace(".", "").isdigit()
+    return text if is_signed_number else without_formulas(text)

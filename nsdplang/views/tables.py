@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -10,15 +9,13 @@ from functools import cache
 
 from nsdplang.deployment import changes
 from nsdplang.errors.diagnostics import printable
+from nsdplang.files.spreadsheets import without_formulas
 from nsdplang.spec.units import RATE_UNITS, TIME_UNITS
 from nsdplang.views.bill import bill_of, terms_of
 from nsdplang.views.overview import Overview
 
 Cell = str | int | Fraction | None
 Rows = Iterator[Sequence[Cell]]
-
-# Where a spreadsheet would see a formula begin. In many countries it starts a new cell at a semicolon.
-_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-=+@\uff0d\uff1d\uff0b\uff20])")
 
 
 def table_csv(view: Overview, table: str) -> str:
@@ -31,7 +28,7 @@ def table_csv(view: Overview, table: str) -> str:
 
 def _cell(value: Cell) -> str:
     if isinstance(value, str):
-        return _FORMULA.sub(r"\1'", printable(value))
+        return without_formulas(printable(value))
     return "" if value is None else f"{float(value):.15g}"
 
 

@@ -123,3 +123,11 @@ def test_a_file_that_is_no_sweeps_is_left_alone(nsdp, tmp_path):
     (tmp_path / "sites.csv").write_text("name\nnorth\n")
     assert nsdp("sweep", METRO, "-o", tmp_path / "sites.csv")[0] == 2
     assert (tmp_path / "sites.csv").read_text() == "name\nnorth\n"
+
+
+def test_a_spreadsheet_finds_no_formula_after_a_semicolon(tmp_path):
+    specs = [tmp_path / "a;=1+1.nsdp", tmp_path / "b.nsdp"]
+    for spec in specs:
+        spec.write_text("core a")
+    nsdplang.sweep(specs, output=tmp_path / "rows.csv")
+    assert rows_of(tmp_path / "rows.csv")[0]["spec"].endswith("a;'=1+1.nsdp")
