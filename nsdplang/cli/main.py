@@ -12,7 +12,7 @@ from nsdplang import __version__
 from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED, OutOfTime
 from nsdplang.errors import DesignError, NsdpError, SpecError
 from nsdplang.errors.diagnostics import printable
-from nsdplang.files.streams import is_closed_pipe
+from nsdplang.files.streams import is_closed_pipe, replace_closed_streams
 
 COMMANDS = {
     "check": "report a spec's errors, warnings and sizes, and what it imports",
@@ -36,6 +36,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     started = time.monotonic()
     arguments = sys.argv[1:] if argv is None else list(argv)
+    replace_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -18,6 +18,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
+from nsdplang.errors import NsdpError
 from nsdplang.solvers.registry import BuiltIn
 from nsdplang.solvers.windows import OUT_OF_REACH
 
@@ -32,24 +33,33 @@ _idle: list["Child"] = []
 _alive: set["Child"] = set()
 
 
+class StartError(NsdpError, OSError):
+    """No child could be started."""
+
+
 class Child:
     """HiGHS fixes its number of threads for the life of a process, so that is part of a child's kind."""
 
     def __init__(self, kind: tuple[str, int]) -> None:
         self.kind = kind
+        python = _interpreter()
         self._scratch = tempfile.mkdtemp(prefix="nsdp-")
         home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
         path = json.dumps([*(str(entry) for entry in sys.path if entry), home])
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOTSTRAP, path, kind[0], self._scratch],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            # Out of reach of the terminal's Ctrl-C.
-            start_new_session=sys.platform != "win32",
-            creationflags=OUT_OF_REACH if sys.platform == "win32" else 0,
-        )
+        try:
+            self.process = subprocess.Popen(
+                [python, "-P", "-c", _BOOTSTRAP, path, kind[0], self._scratch],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                # Out of reach of the terminal's Ctrl-C.
+                start_new_session=sys.platform != "win32",
+                creationflags=OUT_OF_REACH if sys.platform == "win32" else 0,
+            )
+        except OSError as error:
+            os.rmdir(self._scratch)
+            raise StartError(f"cannot start {python} for a solver: {error.strerror or error}") from error
         _alive.add(self)
 
     def ask(self, job: object, answers: SimpleQueue[Message]) -> None:
@@ -88,6 +98,17 @@ class Child:
             if not os.path.exists(self._scratch):
                 break
             time.sleep(0.05)
+
+
+def _interpreter() -> str:
+    """A program that embeds Python may not say where that is. A frozen one would start itself."""
+    if getattr(sys, "frozen", False):
+        raise StartError("solvers run in child processes of Python, which a frozen program does not have")
+    version = f"{sys.version_info.major}.{sys.version_info.minor}"
+    installed = os.path.join(sys.exec_prefix, "python.exe" if sys.platform == "win32" else f"bin/python{version}")
+    if not (sys.executable or os.path.isfile(installed)):
+        raise StartError(f"solvers run in child processes: set sys.executable to the path of Python {version}")
+    return sys.executable or installed
 
 
 def take_child(solver: BuiltIn, threads: int) -> Child:
