@@ -11,7 +11,7 @@ from typing import Any
 from nsdplang.errors import NsdpError
 from nsdplang.explanation.binding import Saving, binding_limits, fullest_limits, rule_costs
 from nsdplang.explanation.bottlenecks import bottleneck_regions
-from nsdplang.explanation.changes import changed, for_feasibility
+from nsdplang.explanation.changes import changed, for_feasibility, without_void_rules
 from nsdplang.explanation.conflicts import find_conflict, slices_at_stake
 from nsdplang.explanation.findings import Cost, Explanation, Finding, Fix
 from nsdplang.explanation.fixes import find_fixes, find_spreading, quick_fixes
@@ -140,7 +140,11 @@ def _spread_fix(spec: Spec, words: Wording, changes: Changes) -> Fix:
 
 
 def _joined(spec: Spec, changes: Changes, parts: Sequence[Finding]) -> Fix:
-    return Fix(tuple(parts), "; and ".join(dict.fromkeys(part.message for part in parts)), changed(spec, changes))
+    return Fix(
+        tuple(parts),
+        "; and ".join(dict.fromkeys(part.message for part in parts)),
+        without_void_rules(changed(spec, changes)),
+    )
 
 
 def _edits_a_catalogue(fix: Fix) -> bool:

@@ -8,6 +8,8 @@ from fractions import Fraction
 from nsdplang.explanation.requirements import RULE_KINDS, Changes, delay_key
 from nsdplang.spec import Arc, DeployedSlice, Limit, Located, Module, Node, Objective, Slice, Spec, Spread
 
+_SIDES = ("slices", "others")
+
 _New = Mapping[tuple[str | int, ...], Fraction | None]  # by a requirement's kind and place
 
 
@@ -40,7 +42,7 @@ def with_slices(spec: Spec, names: set[str]) -> Spec:
         return spec
 
     def narrowed(rule: Located) -> Located:
-        sides = [side for side in ("slices", "others") if hasattr(rule, side)]
+        sides = [side for side in _SIDES if hasattr(rule, side)]
         return replace(rule, **{side: tuple(n for n in getattr(rule, side) if n in names) for side in sides})  # type: ignore[arg-type]
 
     return replace(
@@ -49,6 +51,15 @@ def with_slices(spec: Spec, names: set[str]) -> Spec:
         deployed=tuple(item for item in spec.deployed if item.name in names),
         **{kind: tuple(map(narrowed, getattr(spec, kind))) for kind in RULE_KINDS},  # type: ignore[arg-type]
     )
+
+
+def without_void_rules(spec: Spec) -> Spec:
+    """A rule that has lost all the slices on one of its sides says nothing, and cannot be written."""
+
+    def applies(rule: Located) -> bool:
+        return all(getattr(rule, side, True) for side in _SIDES)
+
+    return replace(spec, **{kind: tuple(filter(applies, getattr(spec, kind))) for kind in RULE_KINDS})  # type: ignore[arg-type]
 
 
 def for_feasibility(spec: Spec) -> Spec:

@@ -106,3 +106,20 @@ def test_minimality_is_not_claimed_when_time_runs_out(nsdp, monkeypatch):
 def test_an_infeasible_solve_points_to_explain(nsdp):
     status, out, _ = nsdp("solve", EXAMPLES / "overloaded.nsdp")
     assert (status, out.splitlines()[-1].startswith("`nsdp explain`")) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "rule", ["isolate good from lost", "separate lost from good", "pin f of lost to c", "group g { slices = [lost] }"]
+)
+def test_a_fix_that_drops_a_slice_can_be_written(rule):
+    text = """access a, b
+        core c { cpu = 4 }
+        app t
+        link a, t <-> c { delay = 1 ms }
+        data f { cpu = 1, capacity = 1 Gbps }
+        chain f
+        slice good { demand a -> t { rate = 1 Mbps } }
+        slice lost { demand b -> t { rate = 1 Mbps } }
+    """
+    (fixed,) = (fix.spec for fix in nsdplang.explain(nsdplang.loads(text + rule)).fixes)
+    assert (list(fixed.slice), nsdplang.loads(nsdplang.dumps(fixed))) == (["good"], fixed)
