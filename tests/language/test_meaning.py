@@ -178,3 +178,8 @@ def test_checking_loads_no_numerical_library():
     code = "import sys; from nsdplang.cli.main import main; main(['check', 'examples/first.nsdp']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert {"lark", "numpy", "scipy", "rich"} & set(loaded.split()) == {"lark"}
+
+
+def test_the_operators_upf_has_its_sources_downlink_figures():
+    upf = nsdplang.loads("include operator").function["upf"]
+    assert (upf.capacity, upf.delay * 10**6) == (3_920_000_000, 222)
