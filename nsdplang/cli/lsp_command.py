@@ -7,6 +7,8 @@ from nsdplang.cli import DONE
 from nsdplang.errors import NsdpError
 from nsdplang.errors.installing import pip_install
 
+_NOT_SHUT_DOWN = 1  # as the protocol asks
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--stdio", action="store_true", help="use standard input and output, as it does anyway")
@@ -17,5 +19,4 @@ def run(args: argparse.Namespace) -> int:
         raise NsdpError(f"the language server needs pygls: {pip_install('pygls')}")
     from nsdplang.editor.server import serve
 
-    serve()
-    return DONE
+    return DONE if serve() else _NOT_SHUT_DOWN

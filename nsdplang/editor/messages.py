@@ -1,6 +1,7 @@
 """Between the editor's places and URIs, and the checker's spans and files."""
 
 from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 
 from lsprotocol import types
 from pygls import uris
@@ -110,6 +111,15 @@ class Messages:
             detail=entry.keyword,
             children=[self.symbol(inner) for inner in entry.inner],
         )
+
+    def flat_symbols(
+        self, entries: Sequence[Entry], uri: str, container: str | None = None
+    ) -> Iterator[types.SymbolInformation]:
+        for entry in entries:
+            location = types.Location(uri, self.range(entry.first, entry.last))
+            kind = _SYMBOLS.get(entry.keyword, _Symbol.Property)
+            yield types.SymbolInformation(location=location, name=entry.name, kind=kind, container_name=container)
+            yield from self.flat_symbols(entry.inner, uri, entry.name)
 
     def colours(self, text: str) -> types.SemanticTokens:
         """Each token's line and column count from the token before it."""

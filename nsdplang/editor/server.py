@@ -28,7 +28,8 @@ _session = Session()
 _on = _session.feature
 
 
-def serve() -> None:
+def serve() -> bool:
+    """Whether the client shut the server down before it ended."""
     logging.getLogger("pygls").setLevel(logging.CRITICAL)  # it logs each refused or overtaken request as a fault
     gc.freeze()  # the protocol's many classes would slow every collection
     sys.setswitchinterval(0.0005)  # the next edit is read while this one is checked
@@ -36,6 +37,7 @@ def serve() -> None:
         _session.start_io(*private_streams())
     finally:
         _session.worker.drop_all()
+    return _session.protocol.is_shut_down
 
 
 async def _at_cursor(params: Any, question: Callable[..., _Result], *more: object) -> _Result:
@@ -125,13 +127,16 @@ async def _rename(params: types.RenameParams) -> types.WorkspaceEdit:
 
 @_on(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]))
 async def _fixes(params: types.CodeActionParams) -> list[types.CodeAction]:
+    """A client that takes only commands gets none, since a fix is an edit."""
+    if not _session.can("code_action.code_action_literal_support"):
+        return []
     uri, messages = params.text_document.uri, _session.messages
     return [
         types.CodeAction(
             f"Change to {problem.fix}",
             types.CodeActionKind.QuickFix,
             [messages.diagnostic(problem)],
-            is_preferred=True,
+            is_preferred=_session.can("code_action.is_preferred_support") or None,
             edit=types.WorkspaceEdit({uri: [messages.edit(problem.span, problem.fix)]}),
         )
         for problem in await _session.ask(lambda project: problems(project, file_of(uri)))
@@ -140,9 +145,12 @@ async def _fixes(params: types.CodeActionParams) -> list[types.CodeAction]:
 
 
 @_on(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
-async def _outline(params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
-    entries = await _session.ask(lambda project: outline(project, file_of(params.text_document.uri)))
-    return list(map(_session.messages.symbol, entries))
+async def _outline(params: types.DocumentSymbolParams) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
+    uri, messages = params.text_document.uri, _session.messages
+    entries = await _session.ask(lambda project: outline(project, file_of(uri)))
+    if _session.can("document_symbol.hierarchical_document_symbol_support"):
+        return list(map(messages.symbol, entries))
+    return list(messages.flat_symbols(entries, uri))
 
 
 @_on(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, types.SemanticTokensLegend(list(COLOURS.values()), []))

@@ -13,6 +13,7 @@ from pygls.lsp.server import LanguageServer
 
 from nsdplang import __version__
 from nsdplang.editor.checking import check
+from nsdplang.editor.lifecycle import Lifecycle
 from nsdplang.editor.messages import Messages, file_of
 from nsdplang.editor.problems import Problem, problems
 from nsdplang.editor.project import Project, identity
@@ -24,9 +25,13 @@ _Result = TypeVar("_Result")
 
 
 class Session(LanguageServer):
+    protocol: Lifecycle
+
     def __init__(self) -> None:
         # Whole texts: pygls would apply a change to lines that also end at form feeds, as no editor's do.
-        super().__init__("nsdp", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
+        super().__init__(
+            "nsdp", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full, protocol_cls=Lifecycle
+        )
         self.project, self.worker = Project({}), Worker()
         self._uris: dict[str, str] = {}
         self._reads: dict[str, set[str]] = {}  # the files on which each open file's diagnostics depend
@@ -38,6 +43,13 @@ class Session(LanguageServer):
     @property
     def messages(self) -> Messages:
         return Messages(self.workspace.position_codec, dict(self._uris))
+
+    def can(self, capability: str) -> bool:
+        """Whether the client declared it, under `text_document`."""
+        declared: object = self.client_capabilities.text_document
+        for name in capability.split("."):
+            declared = getattr(declared, name, None)
+        return bool(declared)
 
     def edited(self, uri: str, opened: bool = False) -> None:
         file, text = file_of(uri), self.workspace.get_text_document(uri).source

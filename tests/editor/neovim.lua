@@ -27,6 +27,11 @@ local function session()
   local options = { options = { tabSize = 2, insertSpaces = true } }
   vim.lsp.util.apply_text_edits(ask("formatting", "metro", options), vim.api.nvim_get_current_buf(), "utf-16")
   seen.text = table.concat(vim.api.nvim_buf_get_lines(0, 0, -1, true), "\n") .. "\n"
+  local stopped = next(vim.lsp.buf_get_clients(0))
+  vim.lsp.stop_client(stopped, true)
+  assert(vim.wait(90000, function() return not vim.lsp.get_client_by_id(stopped) end, 20))
+  vim.cmd("edit!")
+  seen.restarted = vim.wait(30000, function() return next(vim.lsp.buf_get_clients(0)) ~= nil end, 20)
   return seen
 end
 

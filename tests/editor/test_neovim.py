@@ -35,6 +35,7 @@ def test_a_session(tmp_path):
         "hover": "```text\nparam peak = 300 Mbps\n```",
         "definition": "sites.csv",
         "references": 3,
+        "restarted": True,
         "outline": "ram",
         "completion": ["broadband"],
         "text": format_text(TEXT.replace("edge", "metro"), "plan.nsdp"),
