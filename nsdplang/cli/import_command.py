@@ -12,13 +12,14 @@ from typing import get_args
 from nsdplang.cli import DONE, arguments
 from nsdplang.errors import NsdpError
 from nsdplang.errors.diagnostics import printable
+from nsdplang.files.reading import read_bytes
 from nsdplang.files.writing import check_writable, write_text
 from nsdplang.importers.measures import EXAMPLE_UNITS, Dimension, split_quantity, unit_size
 from nsdplang.importers.numbers import exact
 from nsdplang.importers.options import TO_ADD, Options, Surroundings
 from nsdplang.importers.published import OBJECTIVES, read_instance
+from nsdplang.importers.reading import read_file
 from nsdplang.importers.topologies.completion import network_spec
-from nsdplang.importers.topologies.reading import read_topology
 from nsdplang.language import loads
 from nsdplang.language.printer import dumps
 from nsdplang.spec import Node, NodeKind, Spec
@@ -33,7 +34,9 @@ _CREDIT = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="instance_N.dat, or a topology such as GraphML, GML or GeoJSON")
+    parser.add_argument(
+        "file", metavar="FILE", help="instance_N.dat, a topology such as GraphML, or a map such as GeoJSON"
+    )
     parser.add_argument("-o", "--output", metavar="SPEC", help="default: standard output")
     instance = parser.add_argument_group("for a published instance")
     instance.add_argument("--objective", choices=list(OBJECTIVES), help="default: paper")
@@ -84,7 +87,7 @@ def _topology(args: argparse.Namespace) -> tuple[Spec, list[str]]:
         raise NsdpError("--objective is for published instances, whose names end in .dat")
     resources = ({} if args.cpu is None else {"cpu": args.cpu}) | dict(args.resource or [])
     around = Surroundings(tuple(dict.fromkeys(["cpu", *resources])), moot=["demands"])
-    imported = read_topology(args.file, options=Options(spec=around))
+    imported = read_file(read_bytes(args.file), args.file, None, Options(spec=around))
     is_unlimited = args.bandwidth == _UNLIMITED
     bandwidth = None if is_unlimited else args.bandwidth
     spec = network_spec(imported, args.file, args.kind or "core", resources, bandwidth, args.delay, is_unlimited)

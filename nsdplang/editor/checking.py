@@ -10,6 +10,7 @@ from nsdplang.editor.project import Project, identity, stamp
 from nsdplang.editor.stale import checkpoint
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
+from nsdplang.importers.maps.opening import companions
 from nsdplang.language.codes import Findings
 from nsdplang.language.loading import assemble
 from nsdplang.language.params import check_params
@@ -54,7 +55,7 @@ class Checked:
 def check(
     project: Project,
     root: str,
-    scope: Callable[[Sequence[Statement], Values, Findings], Scope] = PatientScope,
+    scope: Callable[[Sequence[Statement], Values, Sources, Findings], Scope] = PatientScope,
     values: Callable[..., Values] = Values,
     in_part: bool = False,
 ) -> Checked:
@@ -67,7 +68,7 @@ def check(
             statements = [own for own in statements if own.keyword != "import"]
         if in_part or not findings.errors:
             evaluator, _ = check_params(statements, {}, findings, values)
-            checked.spec = assemble(scope(statements, evaluator, findings), sources)
+            checked.spec = assemble(scope(statements, evaluator, sources, findings), sources)
         checked.diagnostics = findings.sorted()
     except SpecError as error:
         checked.diagnostics = error.diagnostics
@@ -86,12 +87,13 @@ class _EditedSources(Sources):
             message = f"an editor cannot read {path}: it is not a regular file"  # a pipe would never answer
             self._findings.extend([Diagnostic("error", "E501", message, name.span)])
             return None
-        self._checked.named_at.setdefault(identity(path), name)
+        for file in (path, *companions(path).values()):
+            self._checked.named_at.setdefault(identity(file), name)
         return path
 
     def read(self, reader: Callable[..., _Read], path: str, *options: object) -> _Read:
         """A file is read again only when it changes, or the way to read it does."""
-        key = path, stamp(path), reader, options
+        key = path, [stamp(file) for file in (path, *companions(path).values())], reader, options
         if not (kept := next((own for own in _kept if own[0] == key), None)):
             checkpoint()
             try:

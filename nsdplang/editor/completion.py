@@ -33,8 +33,9 @@ def complete(project: Project, file: str, line: int, column: int) -> tuple[list[
     """The choices, and the word that one would replace."""
     at = probe(project.text(file), file, line, column)
     choices = list(_keywords(at))
+    if at.names_file:
+        choices += _files(at, file)
     if at.text is not None:
-        choices += _files(at, file) if at.names_file else ()
         choices += _heard(at, listen(project.edited({file: at.text}), project.roots(file)[0]))
     if at.quoted:
         names = (own for own in choices if own.kind not in ("keyword", "attribute", "unit", "word"))
@@ -59,6 +60,8 @@ def _heard(at: Probe, heard: Heard) -> Iterator[Choice]:
     for what, parts in offer.names.items():
         for name in parts:
             yield Choice(written_name(name), what, summary(parts[name]) or meanings.TERMS.get(name, ""))
+    if at.keyword == "set" and at.item and at.item[2:]:
+        yield Choice("within", "keyword", meanings.PATTERNS["within"][1])
     if offer.takes_sets or at.keyword == "set":
         yield from (Choice(written_name(own.name().text), "set") for own in statements if own.keyword == "set")
     if at.keyword == "set" and (spec := heard.checked.spec):  # the checker looks into a set only where it is used

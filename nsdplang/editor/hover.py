@@ -24,8 +24,8 @@ def hover(project: Project, file: str, line: int, column: int) -> tuple[str, Spa
     first = outer.span.line if outer else 1
     if any(own.kind == "KEYWORD" and own.start == word.start for own in [*roles(lines[first - 1 : line])][-1]):
         keyword = statement.keyword.split()[0] if statement and statement.span.line == line else word.text
-        if keyword in meanings.STATEMENTS and word.text != "matching":
-            form, meaning = meanings.STATEMENTS[keyword]
+        if explained := meanings.PATTERNS.get(word.text) or meanings.STATEMENTS.get(keyword):
+            form, meaning = explained
             return f"```nsdp\n{form}\n```\n{meaning}", span
     paragraphs = []
     if mentions := names.at(file, line, span.column + (span.length > 1)):

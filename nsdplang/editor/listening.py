@@ -13,6 +13,7 @@ from nsdplang.editor.tree import names_in
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language.codes import Code, Findings
 from nsdplang.language.scope import Block
+from nsdplang.language.sources import Sources
 from nsdplang.language.syntax import Expression, Name, Reference, Statement
 from nsdplang.language.values import Dimension, InvalidError, Value, Values
 from nsdplang.spec import Module
@@ -94,7 +95,9 @@ class _Values(Values):
 
 
 class _Scope(PatientScope):
-    def __init__(self, heard: Heard, statements: Sequence[Statement], values: Values, findings: Findings) -> None:
+    def __init__(
+        self, heard: Heard, statements: Sequence[Statement], values: Values, sources: Sources, findings: Findings
+    ) -> None:
         # The checker reads a template's lines only for a slice that is based on it.
         based_on = {own.name(1).text for own in statements if own.keyword == "slice" and len(own.lists) > 1}
         templates = [name for own in statements if own.keyword == "template" for name in own.lists[0]]
@@ -103,7 +106,7 @@ class _Scope(PatientScope):
             for name in templates
             if isinstance(name, Name) and name.text not in based_on
         ]
-        super().__init__([*statements, *stand_ins], values, findings)
+        super().__init__([*statements, *stand_ins], values, sources, findings)
         self._heard, heard.values = heard, values
         self._tried: dict[str, dict[str, Any]] = {}
         self._cursor: Span | None = None

@@ -52,9 +52,14 @@ STATEMENTS = {
     "include": ('include "FILE"\ninclude catalogue|operator', "Reads more statements, once."),
     "import": (
         'import "TOPOLOGY" { ... }\nimport nodes|links|demands "TABLE" { ... }',
-        "Reads a topology or a table. The block says how, and supplies what the file lacks.",
+        "Reads a topology, a map or a table. The block says how, and supplies what the file lacks.",
     ),
     "replan": ('replan from "DESIGN.json" { keep = [a], move_cost = 0.5 }', "Starts from a deployed design."),
+}
+
+PATTERNS = {
+    "matching": ('matching "du*"', "The names that fit a pattern, with `*`, `?` and `[abc]`."),
+    "within": ('within "AREA.geojson"', "The nodes that stand in the polygons of a map."),
 }
 
 # By key, or by what precedes its first dot.
@@ -68,6 +73,7 @@ ATTRIBUTES = {
     "compression": "After this function, a demand carries this share of its original rate. 1 by default.",
     "coordinates": "What the file's positions are: `lonlat`, `latlon`, or `none` if they are not geographic.",
     "count": "How many functions a partial policy lets slices share.",
+    "crs": 'The map\'s coordinate system, such as `"EPSG:25832"`, where the file states none or a wrong one.',
     "decimal": "The table's decimal mark.",
     "delay": "The time that a link or a data function adds.",
     "directed": "Whether each imported link runs one way.",
@@ -80,6 +86,7 @@ ATTRIBUTES = {
     "keep": "The slices that retain their placements and routes.",
     "kind": "Whether a node is access, core or app.",
     "latitude": "Degrees north.",
+    "layer": "The layers of the map to read: a name, a list or a pattern.",
     "longitude": "Degrees east.",
     "max_delay": "The longest that the path between the two functions may take.",
     "max_latency": "The longest that each demand may take from origin to target.",
@@ -98,9 +105,10 @@ ATTRIBUTES = {
     "sheet": "The sheet of the workbook.",
     "slice": "The slice of the demands that name none.",
     "slices": "The subnets.",
-    "snap": "How near, in km, the end of a line must be to a site to join it.",
+    "snap": "How near, in km, a line must come to a site to join it.",
     "split": "How many functions at the start of the chain are distributed: a number, a range or `free`.",
     "target": "The target of the demands that name none.",
+    "through": "Whether a line is cut at the sites that it runs through, `join`, or is one link past them, `bypass`.",
     "ues": "The number of devices. 0 by default.",
     "unit": "The unit of the file's numbers for this.",
     "value": "Makes the slice optional: turning it away adds this to the objective.",

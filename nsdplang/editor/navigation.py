@@ -6,11 +6,11 @@ from typing import NamedTuple
 from nsdplang.editor.names import Mention, Symbol, names_of
 from nsdplang.editor.parsing import parsed
 from nsdplang.editor.project import Project, identity
-from nsdplang.editor.tree import holds, last_line, written
+from nsdplang.editor.tree import holds, last_line, references_in, written
 from nsdplang.editor.words import words
 from nsdplang.errors.diagnostics import Span
 from nsdplang.language.sources import BUILT_IN
-from nsdplang.language.syntax import Statement
+from nsdplang.language.syntax import Pattern, Statement
 
 
 class Entry(NamedTuple):
@@ -29,6 +29,9 @@ def definitions(project: Project, file: str, line: int, column: int) -> list[Spa
             name = statement.name(-1)
             is_built_in = statement.keyword == "include" and not name.quoted
             spans = [Span(f"<{name.text}>" if is_built_in else os.path.join(os.path.dirname(file), name.text), 1, 1, 0)]
+        for area in references_in(statement):
+            if isinstance(area, Pattern) and area.word.text == "within" and holds(area.span, line, column):
+                spans = [Span(os.path.join(os.path.dirname(file), area.text), 1, 1, 0)]
     return list(dict.fromkeys(shown for span in spans if span and (shown := _openable(project, file, span))))
 
 

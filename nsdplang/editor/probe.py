@@ -47,6 +47,8 @@ def probe(text: str, file: str, line: int, column: int) -> Probe:
     found = [word for part in lead for word in (*words(part), Word("_END", "\n", 0))][:-1]
     item, block = _open_item(found)
     at = replace(at, item=item, block=block)
+    if at.quoted and item[1:] and item[-1].text == "within":
+        return replace(at, names_file=True)
     for finished, rest in _endings(at, found, own[end:], lines[line:]):
         statement = "\n".join([*lead[:-1], lead[-1] + CURSOR + finished[0], *finished[1:]])
         if not (tried := parsed(statement, "")).errors:

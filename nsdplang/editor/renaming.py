@@ -2,20 +2,26 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 
 from nsdplang.editor.checking import check
-from nsdplang.editor.names import Mention, names_of
+from nsdplang.editor.names import Mention, Names, Symbol, names_of
 from nsdplang.editor.navigation import everywhere, sharing
 from nsdplang.editor.parsing import Parsed
 from nsdplang.editor.problems import diagnosed
 from nsdplang.editor.project import Project, identity
-from nsdplang.editor.tree import written
-from nsdplang.errors import NsdpError
+from nsdplang.editor.tree import names_in, references_in, written
+from nsdplang.errors import NsdpError, SpecError
 from nsdplang.errors.diagnostics import Span
+from nsdplang.files.reading import read_text
 from nsdplang.language.literals import written_name
 from nsdplang.language.sources import BUILT_IN
+from nsdplang.language.syntax import Numbered, Pattern
 from nsdplang.language.tokens import normalised, unquoted
+
+_CHOOSING = ("where", "column", "layer")
 
 
 def renameable(project: Project, file: str, line: int, column: int) -> tuple[Mention, list[Span]]:
@@ -69,7 +75,46 @@ def rename(project: Project, file: str, line: int, column: int, new: str) -> dic
         if _merged(before.spec, symbol.name, new) != _merged(after.spec, symbol.name, new):
             cause = "a pattern, a table's heading or a saved design may depend on the name"
             raise NsdpError(f"that would change the meaning of {os.path.basename(root)}: {cause}")
+        if reference := _dependent_reference(names_of(project, root), symbol, new):
+            cause = f"{written(reference.span)}, at {_place(reference.span)}, depends on the name"
+            raise NsdpError(f"that could change the meaning of {os.path.basename(root)} at other params: {cause}")
+        if file_name := _file_with_unread_rows(names_of(project, root), symbol):
+            raise NsdpError(f"{symbol.name} may be in rows of {file_name} that are read at other params")
     return edits
+
+
+def _file_with_unread_rows(names: Names, symbol: Symbol) -> str | None:
+    """One in which a param chooses what is read, and that holds the name, or cannot be searched for it."""
+    for statement in names.statements if symbol.kind in ("node", "slice", "module") else ():
+        choices = (x.value for x in statement.attributes if x.key.partition(".")[0] in _CHOOSING)
+        if statement.keyword == "import" and any(name.span in names.heard.params for name in names_in(tuple(choices))):
+            file = statement.name(-1)
+            try:
+                text = read_text(os.path.join(os.path.dirname(file.span.file), file.text))[0]
+            except SpecError:
+                return file.text
+            if re.search(rf"(?<!\w){re.escape(symbol.name)}(?!\w)", text):
+                return file.text
+    return None
+
+
+def _dependent_reference(names: Names, symbol: Symbol, new: str) -> Pattern | Numbered | None:
+    """A pattern or a range that would gain or lose the thing, though it may have no effect at today's params."""
+    spans = {name.span for kind, found in names.heard.lists if kind == symbol.kind for name in found}
+    spans |= {span for declared, span in names.declarations.items() if declared.kind == symbol.kind}
+    for reference in references_in(tuple(names.statements)):
+        if reference.span in spans and new != symbol.name and _tells_apart(reference, symbol.name, new):
+            return reference
+    return None
+
+
+def _tells_apart(reference: Pattern | Numbered, old: str, new: str) -> bool:
+    if isinstance(reference, Pattern):
+        return reference.word.text == "matching" and fnmatchcase(old, reference.text) != fnmatchcase(
+            new, reference.text
+        )
+    has_params = any(names_in((reference.first, reference.last)))
+    return has_params and any(re.fullmatch(re.escape(reference.stem) + "[0-9]+", name) for name in (old, new))
 
 
 def _applied(text: str, edits: list[tuple[Span, str]]) -> str:

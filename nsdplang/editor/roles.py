@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from nsdplang.editor.words import Word, keywords, keywords_after, words
 from nsdplang.language.lines import BITS
+from nsdplang.language.syntax import PATTERN_WORDS
 from nsdplang.language.tokens import CONTINUING
 
 _STARTS_LIST = ("NAME", "STRING", "STAR")
@@ -34,7 +35,7 @@ def roles(lines: Iterable[str]) -> Iterator[list[Word]]:
 def _role(word: Word, item: list[Word], following: str, in_block: bool) -> str:
     if in_block and (following in ("EQUAL", "DOT") or (item and item[-1].kind == "DOT")):
         return "KEY"
-    if word.text == "matching" and following == "STRING":
+    if word.text in PATTERN_WORDS and following == "STRING":
         return "KEYWORD"
     if word.text in keywords() and word.text in keywords_after(item, in_block):
         is_name = item and (following == "EQUAL" or (len(item) == 1 and following not in _STARTS_LIST))

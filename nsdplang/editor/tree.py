@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from nsdplang.errors.diagnostics import Span
-from nsdplang.language.syntax import Name, Pattern, Statement
+from nsdplang.language.syntax import Attribute, Name, Numbered, Pattern, Statement
 
 
 def nested(statements: Iterable[Statement]) -> Iterator[Statement]:
@@ -20,6 +20,17 @@ def names_in(part: Any) -> Iterator[Name]:
     elif isinstance(part, tuple) and not isinstance(part, Span | Pattern):
         for inner in part:
             yield from names_in(inner)
+
+
+def references_in(part: Any) -> Iterator[Pattern | Numbered]:
+    """The patterns, areas and ranges anywhere in a statement or a value."""
+    if isinstance(part, Pattern | Numbered):
+        yield part
+    elif isinstance(part, Attribute):
+        yield from references_in(part.value)
+    elif isinstance(part, tuple) and not isinstance(part, Span | Name):
+        for inner in part:
+            yield from references_in(inner)
 
 
 def last_line(part: Any) -> int:

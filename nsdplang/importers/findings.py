@@ -14,9 +14,10 @@ _QUOTED = 60
 
 @dataclass(slots=True, unsafe_hash=True)
 class CellSpan(Span):
-    """A cell of a workbook, whose line is its row."""
+    """A cell of a workbook, whose line is its row, or a feature of a map's layer, whose line is its number."""
 
     sheet: str = ""
+    noun: str = "sheet"
 
     def __str__(self) -> str:
         return f"{printable(self.file)}[{printable(self.sheet)}]:{self.line}:{self.column}"
@@ -24,8 +25,8 @@ class CellSpan(Span):
 
 def on_sheet(message: str, span: Span | None) -> str:
     """The message, led by the name of the sheet that it is about."""
-    if isinstance(span, CellSpan) and not message.startswith("sheet '"):
-        return f"sheet '{span.sheet}': {message}"
+    if isinstance(span, CellSpan) and not message.startswith(f"{span.noun} '"):
+        return f"{span.noun} '{span.sheet}': {message}"
     return message
 
 
@@ -34,6 +35,10 @@ class Findings:
         self.diagnostics = list(diagnostics)
         self.doubts: dict[str, Diagnostic] = {}
         self._errors = 0
+
+    @property
+    def has_errors(self) -> bool:
+        return self._errors > 0
 
     def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
         if self._errors == MAX_ERRORS:

@@ -1,15 +1,15 @@
 """What a file's links leave open, whatever its format: their directions, limits and lengths."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from nsdplang.errors.diagnostics import Diagnostic
 from nsdplang.importers.findings import Findings, counted, quoted
-from nsdplang.importers.measures import great_circle_km
+from nsdplang.importers.measures import Distance
 from nsdplang.importers.names import narrowed
 from nsdplang.importers.options import Options, to_add
-from nsdplang.importers.records import Imported, LinkRecord, Point
+from nsdplang.importers.records import Imported, LinkRecord
 
 
 def settle_directions(links: Sequence[LinkRecord], options: Options, findings: Findings) -> None:
@@ -34,6 +34,16 @@ def settle_directions(links: Sequence[LinkRecord], options: Options, findings: F
         findings.remark("W561", message, twins[0].span, to_add("directed = true", "directed = false"))
 
 
+def override_directions(links: Sequence[LinkRecord], options: Options, findings: Findings) -> None:
+    """For a topology, `directed` counts for more than the file, whose writer may have had no choice."""
+    one_way = {(link.source, link.target) for link in links if link.directed} if options.directed is False else set()
+    if twins := [link for link in links if (link.target, link.source) in one_way and link.directed]:
+        message = f"directed = false doubles {counted(len(twins), 'link')} that the file lists once for each direction"
+        findings.remark("W561", message, twins[0].span, "leave it out to read each as one direction")
+    for link in links if options.directed is not None else ():
+        link.directed = options.directed
+
+
 def unify_risks(links: Sequence[LinkRecord], findings: Findings) -> None:
     """`Duct 7` and `duct7` are one duct. Taken for two, they would let a path and its backup share it."""
     spellings: dict[str, str] = {}
@@ -50,14 +60,12 @@ def unify_risks(links: Sequence[LinkRecord], findings: Findings) -> None:
                     is_noted = True
 
 
-def check_lengths(
-    links: Sequence[LinkRecord], places: Mapping[str, Point | None], options: Options, findings: Findings
-) -> None:
+def check_lengths(links: Sequence[LinkRecord], km_between: Distance, options: Options, findings: Findings) -> None:
     """No fibre is much shorter than the straight line, or many times as long."""
     measured = []
     for link in links if "length" not in options.unit else ():
-        if link.km is not None and (one := places.get(link.source)) and (other := places.get(link.target)):
-            measured.append((link, float(link.km), great_circle_km(one, other)))
+        if link.km is not None and (straight := km_between(link.source, link.target)) is not None:
+            measured.append((link, float(link.km), straight))
     wrong = [
         (link, km, straight) for link, km, straight in measured if not 0.8 * straight - 5 <= km <= 10 * straight + 200
     ]

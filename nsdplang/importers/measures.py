@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
@@ -10,6 +11,7 @@ from nsdplang.importers.names import bracketed, narrowed
 from nsdplang.spec.units import TIME_UNITS
 
 Dimension = Literal["rate", "time", "length"]
+Distance = Callable[[str, str], float | None]  # the km between two nodes, if both have a place
 
 DIMENSIONS: dict[str, Dimension] = {
     "bandwidth": "rate",
@@ -19,10 +21,11 @@ DIMENSIONS: dict[str, Dimension] = {
     "length": "length",
 }
 SECONDS_PER_KM = 5 * TIME_UNITS["us"]
+LIGHT_KM_A_SECOND = 299_792.458  # in a vacuum, which a microwave link comes close to
+EARTH_RADIUS_KM = 6371.0
 EXAMPLE_UNITS: dict[Dimension, str] = {"rate": "Mbps", "time": "ms", "length": "km"}
 
 _METRES_A_SECOND = int(1000 / SECONDS_PER_KM)
-_EARTH_RADIUS_KM = 6371.0
 _RATE = re.compile(r"([kmgt]?)(?:bps|b(?:its?)?/s(?:ec)?|bits?(?:persec|ps)?)|([kmgt])|(g)be")
 # A capital B means bytes to some and bits to others. A header in capitals throughout, GBPS, means bits.
 _BYTES = re.compile(r"[kKmMgGtT]?B(?:ps|/[sS].*)")
@@ -84,7 +87,11 @@ def great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> flo
     (east, north), (other_east, other_north) = map(math.radians, one), map(math.radians, other)
     across = math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
     haversine = math.sin((other_north - north) / 2) ** 2 + across
-    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, max(0.0, haversine))))
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, max(0.0, haversine))))
+
+
+def to_the_metre(km: Fraction) -> Fraction:
+    return km if km.denominator <= 1000 else round(km, 3)
 
 
 def delay_between(one: tuple[float, float], other: tuple[float, float]) -> Fraction:

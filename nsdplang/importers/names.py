@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from fnmatch import fnmatchcase
 
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, *range(0x202A, 0x202F)])
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -10,6 +11,16 @@ _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 NOT_GIVEN = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "+nan", "-nan", "<na>"}
 NO_LIMIT = {"inf", "+inf", "infinity", "+infinity", "infinite", "unlimited", "\u221e"}
 TRUTHS = dict.fromkeys(["yes", "y", "true", "1", "x"], True) | dict.fromkeys(["no", "n", "false", "0"], False)
+_DIRECTIONS = {"->": True, "oneway": True, "directed": True, "unidirectional": True, "simplex": True} | dict.fromkeys(
+    ["<->", "both", "twoway", "undirected", "bidirectional", "duplex", "mutual"], False
+)
+_IS_ONE_WAY = _DIRECTIONS | TRUTHS
+_IS_NOT_TWO_WAY = _DIRECTIONS | {word: not truth for word, truth in TRUTHS.items()}
+
+
+def directions_under(heading: str) -> dict[str, bool]:
+    """Whether each folded cell means one way. Under `bidirectional`, a yes does not."""
+    return _IS_NOT_TWO_WAY if heading in ("bidirectional", "duplex", "twoway") else _IS_ONE_WAY
 
 
 def tidy(text: str) -> str:
@@ -40,6 +51,12 @@ def is_called(heading: str, name: str) -> bool:
     """Whether a spec that writes `name` means this heading. It may leave out what is in brackets."""
     parts = bracketed(heading)
     return (folded(name) or name) in (folded(heading) or heading, parts and folded(parts[0]))
+
+
+def fits(text: str, wanted: str) -> bool:
+    """Whether the text is what a spec asks for, in any case, as it stands or as a pattern."""
+    text, wanted = text.casefold(), wanted.casefold()
+    return text == wanted or fnmatchcase(text, wanted)
 
 
 def words_of(heading: str) -> list[str]:

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import Findings, quoted
-from nsdplang.importers.measures import DIMENSIONS, unit_size
+from nsdplang.importers.measures import DIMENSIONS, great_circle_km, unit_size
 from nsdplang.importers.names import is_called
-from nsdplang.importers.records import Point
+from nsdplang.importers.records import NodeRecord, Point
 
 COORDINATES = ("lonlat", "latlon", "none")
 ENDS = ("id", "index")
 REPEATS = ("keep", "sum", "max")
+THROUGH = ("join", "bypass")
 TO_ADD = "add to the import:"
 
 
@@ -26,6 +27,32 @@ class Surroundings:
     numbered: Sequence[Sequence[str]] = ()  # the nodes of each REPETITA graph, in order
     sells_modules: bool = False
     moot: Collection[str] = ()  # fields that cannot change its answer
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the nodes that have each id or other name
+
+    def knows(self, name: str) -> bool:
+        return name in self.nodes or name in self.aliases
+
+    def km_between(self, source: str, target: str) -> float | None:
+        """An end may be a name or an alias."""
+        one, other = self._position(source), self._position(target)
+        return great_circle_km(one, other) if one and other else None
+
+    def with_nodes(self, nodes: Sequence[NodeRecord], aliases: Mapping[str, Mapping[str, str]]) -> "Surroundings":
+        """`aliases` holds, for each heading, the nodes' names by what it calls them."""
+        calls = [pair for names in aliases.values() for pair in names.items()]
+        calls += [(alias, node.name) for node in nodes for alias in (node.id, node.label) if alias]
+        added: dict[str, list[str]] = {alias: [*self.aliases.get(alias, ())] for alias in dict(calls)}
+        for alias, name in dict.fromkeys(calls):
+            added[alias].append(name)
+        positions = {node.name: node.position for node in nodes}
+        return replace(self, nodes={**self.nodes, **positions}, aliases={**self.aliases, **added})
+
+    def _position(self, name: str) -> Point | None:
+        """A name that could mean several nodes has no place."""
+        called = self.aliases.get(name, ())
+        if name in self.nodes:
+            return self.nodes[name] if all(other == name for other in called) else None
+        return self.nodes.get(called[0]) if len(called) == 1 else None
 
 
 @dataclass(frozen=True)
@@ -42,12 +69,25 @@ class Options:
     directed: bool | None = None
     coordinates: str | None = None
     ends: str | None = None
-    snap: float = 0.1  # km
+    layer: Sequence[str] | None = None
+    crs: str | None = None
+    snap: float | None = None  # km
+    through: str | None = None
     repeats: str | None = None
     slice: str | None = None
     buy: int | None = None
-    has_modules: bool = False  # the block gives its links modules, so they may start from no bandwidth
+    supplied: Collection[str] = ()  # the fields of links and demands for which the block has a value
     spec: Surroundings = field(default_factory=Surroundings)
+
+    @property
+    def reach(self) -> float:
+        """How many km a line may be from a site that it touches."""
+        return 0.1 if self.snap is None else self.snap
+
+    @property
+    def has_modules(self) -> bool:
+        """Links that can buy may start from no bandwidth."""
+        return "modules" in self.supplied
 
     def ignores(self, heading: str) -> bool:
         return any(is_called(heading, name) for name in self.ignore)

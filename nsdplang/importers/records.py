@@ -20,6 +20,9 @@ class NodeRecord:
     position: Point | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
     modules: tuple[str, ...] | None = None
+    id: str | None = field(default=None, compare=False, repr=False)
+    label: str | None = field(default=None, compare=False, repr=False)  # if an earlier node has it as its name
+    is_junction: bool = False  # where a map's lines meet at no site
 
 
 @dataclass(slots=True)
@@ -58,3 +61,8 @@ class Imported:
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
     # For a field that the file may state and that was not read: the diagnostic that says so.
     doubts: Mapping[str, Diagnostic] = field(default_factory=dict, compare=False)
+    has_true_names: bool = False  # its links' ends are the nodes' names, whatever the file called them
+
+    @property
+    def sites(self) -> list[NodeRecord]:
+        return [node for node in self.nodes if not node.is_junction]

@@ -15,7 +15,7 @@ from nsdplang.spec import Spec
 Names = str | Iterable[str]
 
 _Read = TypeVar("_Read")
-_TEXTS = ("column", "unit", "where", "ignore", "sheet", "decimal", "encoding", "slice", "target")
+_TEXTS = ("column", "unit", "where", "ignore", "sheet", "layer", "crs", "decimal", "encoding", "slice", "target")
 
 
 class SpecBuilder:

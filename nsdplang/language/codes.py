@@ -41,6 +41,8 @@ class Code(Enum):
     CHAIN_ORDER = "W404"
     UNPRICED = "W405"
     NO_SLICE = "W406"
+    FASTER_THAN_LIGHT = "W408"
+    UNPLACED = "W409"
     DEFAULTED = "N401"
     DEMANDS_REMOVED = "N402"
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 
+from nsdplang.importers.measures import LIGHT_KM_A_SECOND, great_circle_km
 from nsdplang.language.codes import Code, Findings
-from nsdplang.spec import Node, Spec
+from nsdplang.spec import Arc, Node, Spec
+from nsdplang.spec.units import show_time
 
 _MOST_NAMED = 5
+_SITE_KM = 0.1  # how far a node may be from its position
 
 
 def check_whole(spec: Spec, findings: Findings) -> None:
     _check_link_modules(spec, findings)
+    _check_delays(spec, findings)
     _check_prices(spec, findings)
     _check_modules_are_offered(spec, findings)
     _check_purchases_count(spec, findings)
@@ -18,6 +22,25 @@ def check_whole(spec: Spec, findings: Findings) -> None:
         if limit.term == "max_link_load" and limit.value > 1:
             hint = "a load is a share, so 70% is 0.7"
             findings.add(Code.NO_EFFECT, "no link carries more than its bandwidth anyway", limit.span, hint)
+
+
+def _check_delays(spec: Spec, findings: Findings) -> None:
+    places = {node.name: node.position for node in spec.nodes if node.position}
+    too_fast: dict[frozenset[str], tuple[Arc, float]] = {}
+    for arc in spec.arcs if places else ():
+        if arc.source in places and arc.target in places:
+            km = great_circle_km(places[arc.source], places[arc.target])
+            # The Earth is no sphere, which can be worth half a per cent.
+            if float(arc.delay) * LIGHT_KM_A_SECOND < 0.995 * km - _SITE_KM:
+                too_fast.setdefault(frozenset((arc.source, arc.target)), (arc, km))
+    for arc, km in list(too_fast.values())[:1]:
+        others = f", and so are {len(too_fast) - 1:,} more" * (len(too_fast) > 1)
+        message = (
+            f"the link from {arc.source} to {arc.target} is faster than light{others}: "
+            f"it takes {show_time(arc.delay)}, and its ends are {km:,.1f} km apart"
+        )
+        hint = "mend the delay or the positions; fibre takes 5 us/km, and a radio link 3.34"
+        findings.add(Code.FASTER_THAN_LIGHT, message, arc.span_of("delay"), hint)
 
 
 def _check_link_modules(spec: Spec, findings: Findings) -> None:

@@ -13,6 +13,11 @@ def names_by_alias(
     """The node of each end that is an alias. A file that calls some of those nodes by name uses no alias of theirs."""
     names: dict[str, str] = {}
     for other in (other for other in imports if other is not found):
+        repeated = [node for node in other.records.nodes if node.label in ends and node.name not in ends]
+        if repeated and other.request.file != found.request.file:
+            message = f"'{repeated[0].label}' is read as the first of several nodes of {other.request.file} so called"
+            hint = f"call them by their ids, or by the names that they got, such as '{repeated[0].name}'"
+            scope.findings.extend([Diagnostic("warning", "W569", message, found.statement.span, hint)])
         own = {node.name for node in other.records.nodes} if other.records.aliases else set()
         for heading, aliases in other.records.aliases.items():
             used = {end: aliases[end] for end in ends if end in aliases and end not in names}

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, cast
 
 from nsdplang.importers.measures import DIMENSIONS, EXAMPLE_UNITS, unit_size
-from nsdplang.importers.options import COORDINATES, ENDS, REPEATS, Options, Surroundings
+from nsdplang.importers.options import COORDINATES, ENDS, REPEATS, THROUGH, Options, Surroundings
 from nsdplang.importers.records import What
 from nsdplang.language import syntax
 from nsdplang.language.attributes import LINK_NUMBERS, LINK_OTHERS, Attributes
@@ -23,7 +23,7 @@ _COLUMNS = {
 }
 _WORDS = {
     "nodes": ("kind", "modules", "coordinates", "attach"),
-    "links": (*LINK_OTHERS, "directed", "coordinates", "ends"),
+    "links": (*LINK_OTHERS, "directed", "coordinates", "ends", "through"),
     "demands": ("slice", "target", "repeats", "attach"),
 }
 _ATTACHED = {"true": ("access", "app"), "false": (), "access": ("access",), "app": ("app",)}
@@ -56,14 +56,16 @@ def request_of(scope: Scope, attributes: Attributes, statement: Statement, spec:
     for_nodes, for_links = _only(block, [*attributes.node_numbers, "kind"]), rest.without(["modules"])
     if sold := rest.attributes.get("modules"):
         for_nodes, for_links = _with_modules(scope, attributes, sold, parts, for_nodes, for_links)
+    for_links = _only(for_links, [*LINK_NUMBERS, *LINK_OTHERS, "directed"])
+    for_demands = _only(rest, ["slice", "target", "rate", "downlink"])
     return Request(
         statement,
         cast(What | None, what),
         statement.name(-1).text,
-        _options(scope, rest, has_modules="modules" in for_links.attributes),
+        _options(scope, rest, (*for_links.attributes, *for_demands.attributes)),
         for_nodes,
-        _only(for_links, [*LINK_NUMBERS, *LINK_OTHERS, "directed"]),
-        _only(rest, ["slice", "target", "rate", "downlink"]),
+        for_links,
+        for_demands,
         rest.amounts.get("scale"),
         _ATTACHED[scope.word(rest, "attach", tuple(_ATTACHED)) or "false"],
         len(stated) < len(statement.attributes),
@@ -95,11 +97,12 @@ def _takes(
     if "demands" in parts:
         numbers |= {"rate": RATE, "downlink": RATE, "scale": PLAIN}
         columns += slices
-    others = [word for part in parts for word in _WORDS[part]] + ["ignore", "encoding"]
+    others = [word for part in parts for word in _WORDS[part]] + ["ignore", "encoding", "decimal", "layer", "crs"]
     others += [f"column.{key}" for key in columns]
     others += [f"unit.{key}" for key in DIMENSIONS if any(key in _COLUMNS[part] for part in parts)]
+    others += [attribute.key for attribute in stated if attribute.key.startswith("where.")]
     if len(parts) == 1:
-        others += ["sheet", "decimal", *(own.key for own in stated if own.key.startswith("where."))]
+        others.append("sheet")
     return numbers, list(dict.fromkeys(others))
 
 
@@ -131,7 +134,7 @@ def _with_modules(
     return next(blocks), next(blocks)
 
 
-def _options(scope: Scope, block: Block, has_modules: bool) -> Options:
+def _options(scope: Scope, block: Block, supplied: Collection[str]) -> Options:
     def text(key: str) -> str | None:
         name = named(scope, block, key)
         return name.text if name else None
@@ -151,11 +154,14 @@ def _options(scope: Scope, block: Block, has_modules: bool) -> Options:
         directed=None if directed is None else directed == "true",
         coordinates=scope.word(block, "coordinates", COORDINATES),
         ends=scope.word(block, "ends", ENDS),
-        snap=float(block.amounts.get("snap", Options.snap)),
+        layer=_texts(scope, block.attributes["layer"].value) if "layer" in block.attributes else None,
+        crs=_text(scope, block.attributes["crs"].value) if "crs" in block.attributes else None,
+        snap=float(block.amounts["snap"]) if "snap" in block.amounts else None,
+        through=scope.word(block, "through", THROUGH),
         repeats=scope.word(block, "repeats", REPEATS),
         slice=text("slice"),
         buy=scope.whole(block, "buy"),
-        has_modules=has_modules,
+        supplied=supplied,
     )
 
 

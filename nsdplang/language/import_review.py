@@ -83,7 +83,7 @@ def _warn_of_rereading(scope: Scope, imports: Sequence[Import]) -> None:
 def _stated(found: Import, noun: str, key: str) -> Iterator[object]:
     records = found.records
     if noun == "node":
-        return (node.attributes.get(key, getattr(node, key, None)) for node in records.nodes)
+        return (node.attributes.get(key, getattr(node, key, None)) for node in records.sites)
     if noun == "demand":
         return (getattr(demand, key) for demand in records.demands)
     if key == "directed":
@@ -100,7 +100,7 @@ def _totals(found: Import) -> FileTotals:
     return FileTotals(
         found.request.file,
         records.sheet,
-        len(records.nodes),
+        len(records.sites),
         _sums(amounts),
         len(records.links),
         sum((link.bandwidth for link in records.links if link.bandwidth), Fraction(0)),

@@ -24,9 +24,9 @@ def surroundings_of(scope: Scope, attributes: Attributes) -> Surroundings:
 def with_nodes_of(spec: Surroundings, records: Imported, path: str) -> Surroundings:
     if not records.nodes:
         return spec
-    own = {node.name: node.position for node in records.nodes}
-    numbered = (*spec.numbered, tuple(own)) if path.lower().endswith(".graph") else spec.numbered
-    return replace(spec, nodes={**spec.nodes, **own}, numbered=numbered)
+    if path.lower().endswith(".graph"):
+        spec = replace(spec, numbered=(*spec.numbered, tuple(node.name for node in records.nodes)))
+    return spec.with_nodes(records.nodes, records.aliases)
 
 
 def _position(scope: Scope, statement: Statement) -> Point | None:

@@ -46,6 +46,10 @@ class ImportedParts:
         block, spans = found.request.for_nodes, found.request.for_nodes.spans()
         kind, modules = self._scope.word(block, "kind", ("access", "core", "app")), self._attributes.node_modules(block)
         for record in found.records.nodes:
+            if record.is_junction:
+                nothing = dict.fromkeys(self._attributes.resources, Fraction(0))
+                yield record.name, Site("core", record.span, nothing, {}, record.position, ())
+                continue
             lacking = [key for key in block.amounts if key not in record.attributes]
             counts.update(lacking + ["kind"] * (record.kind is None))
             if record.modules is not None:
@@ -60,6 +64,11 @@ class ImportedParts:
                 self._attached[node, attached] = id(statement), span
                 yield f"{node}_{attached}", Site(attached, span, {})
 
+    def place_attached(self, sites: Mapping[str, Site]) -> None:
+        for node, kind in self._attached:
+            if node in sites and not sites[f"{node}_{kind}"].position:
+                sites[f"{node}_{kind}"].position = sites[node].position
+
     def arcs(self, statement: Statement, sites: Mapping[str, Site], default: Block) -> Iterator[Arc]:
         """`default` is the block of `default link`."""
         found, self._sites = self._imports[id(statement)], sites
@@ -67,7 +76,6 @@ class ImportedParts:
             yield from self._links(found, default)
         for (node, kind), (owner, span) in self._attached.items():
             if owner == id(statement) and self._is_known(node, span):
-                sites[f"{node}_{kind}"].position = sites[f"{node}_{kind}"].position or sites[node].position
                 yield from self._attributes.arcs((f"{node}_{kind}", node), False, _ATTACHMENT, statement.span, None)
 
     def demands(self, slices: Collection[str]) -> Iterator[ImportedDemand]:
@@ -88,7 +96,7 @@ class ImportedParts:
     def _attachments(self, found: Import) -> Iterator[tuple[str, str, Span]]:
         fallback, target = found.statement.span, found.request.for_demands.attributes.get("target")
         for kind in found.request.attach:
-            yield from ((node.name, kind, node.span or fallback) for node in found.records.nodes)
+            yield from ((node.name, kind, node.span or fallback) for node in found.records.sites)
             for demand in found.records.demands:
                 if node := demand.origin if kind == "access" else demand.target:
                     yield node, kind, demand.span or fallback
@@ -108,7 +116,7 @@ class ImportedParts:
             ends = names.get(record.source, record.source), names.get(record.target, record.target)
             stated = self._stated(found, record)
             places = [site.position for end in ends if (site := self._sites.get(end)) and site.position]
-            if "delay" not in stated and len(places) == 2 and request.what:
+            if "delay" not in stated and len(places) == 2 and request.what and request.options.coordinates != "none":
                 stated["delay"] = delay_between(*places)
                 derived.append(record)
             counts.update(key for key in block.attributes if key not in stated and key in supplied)
@@ -146,7 +154,7 @@ class ImportedParts:
         return node in self._sites
 
     def _aliases(self, found: Import, ends: Iterable[str]) -> Mapping[str, str]:
-        if found.request.what is None or found.request.attach:
+        if found.request.what is None or found.request.attach or found.records.has_true_names:
             return {}
         return names_by_alias(self._scope, found, set(ends), self._imports.values(), self._sites)
 

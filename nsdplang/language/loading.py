@@ -53,7 +53,7 @@ def _check(text: str, file: str, overrides: Mapping[str, object], sources: Sourc
     if findings.errors:  # without an included file, most names would be unknown
         raise SpecError(findings.sorted())
     values, params = check_params(statements, overrides, findings)
-    spec = assemble(Scope(statements, values, findings), sources)
+    spec = assemble(Scope(statements, values, sources, findings), sources)
     if not spec.slices and not findings.errors:
         hint = "add one, such as: slice video { demand du -> cloud { rate = 100 Mbps } }"
         findings.add(Code.NO_SLICE, "the spec has no slice, so there is nothing to design", Span(file, 1), hint)

@@ -62,8 +62,15 @@ class NetworkChecker:
             ):
                 if (first := self._sites.setdefault(name, site)) is not site:
                     scope.duplicate(f"the node '{name}'", site.span, first.span)
-        for statement in scope.stated("update"):
-            self._update(statement)
+        updates = [(statement, self._node_block(statement, "kind")) for statement in scope.stated("update")]
+        # Nodes get their places first, so that an area holds the same ones wherever it is named.
+        for statement, block in updates:
+            if position := _position(block):
+                for moved in scope.resolved(statement.lists[0], self._sites, "node"):
+                    self._sites[moved.text].position = position
+        self._imported.place_attached(self._sites)
+        for statement, block in updates:
+            self._update(statement, block)
         arcs: list[Arc] = []
         for statement in scope.stated("link", "import"):
             if statement.keyword == "link":
@@ -78,12 +85,11 @@ class NetworkChecker:
         for name in self._scope.declared(statement.lists[0]):
             yield name.text, Site(statement.keyword, name.span, block.amounts, *rest)
 
-    def _update(self, statement: Statement) -> None:
-        block = self._node_block(statement, "kind")
+    def _update(self, statement: Statement, block: Block) -> None:
         kind, modules = self._scope.word(block, "kind", _KINDS), self._attributes.node_modules(block)
         for name in self._scope.resolved(statement.lists[0], self._sites, "node"):
             site = self._sites[name.text]
-            site.kind, site.position = kind or site.kind, _position(block) or site.position
+            site.kind = kind or site.kind
             site.amounts, site.spans = site.amounts | block.amounts, site.spans | block.spans()
             site.modules = site.modules if modules is None else modules
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.language import syntax
+from nsdplang.language.areas import Areas
 from nsdplang.language.codes import Code, Findings
+from nsdplang.language.sources import Sources
 from nsdplang.language.synonyms import attribute_hint, kinds_of_names, term_hint
 from nsdplang.language.syntax import Attribute, Name, Reference, Statement
 from nsdplang.language.values import Dimension, InvalidError, Values
@@ -41,12 +43,14 @@ NO_BLOCK = Block({}, {})
 
 
 class Scope:
-    def __init__(self, statements: Sequence[Statement], values: Values, findings: Findings) -> None:
+    def __init__(self, statements: Sequence[Statement], values: Values, sources: Sources, findings: Findings) -> None:
         self.values, self.findings, self.report = values, findings, findings.add
         self._statements = statements
         self._keywords = {statement.keyword for statement in statements}
         self._items = self._compared = 0
         self._sets = self.by_name("set")
+        self._areas = Areas(sources, findings)
+        self._area_spans: set[Span] = set()
 
     def stated(self, *keywords: str) -> list[Statement]:
         if self._keywords.isdisjoint(keywords):
@@ -100,7 +104,7 @@ class Scope:
 
     def declared(self, references: Sequence[Reference]) -> list[Name]:
         """The names that a declaration makes."""
-        return list(self._expand(references, None, ()))
+        return list(self._expand(references, None, "", ()))
 
     def resolved(self, references: Sequence[Reference], known: Collection[str], what: str) -> list[Name]:
         """The names that a list stands for, without those that are unknown."""
@@ -108,7 +112,7 @@ class Scope:
         if type(only) is Name and only.text in known and only.text not in self._sets:
             return [only]
         names = []
-        for name in self._expand(references, known, ()):
+        for name in self._expand(references, known, what, ()):
             if name.text in known:
                 names.append(name)
             else:
@@ -117,6 +121,10 @@ class Scope:
 
     def distinct(self, references: Sequence[Reference], known: Collection[str], what: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name.text for name in self.resolved(references, known, what)))
+
+    def is_from_area(self, name: Name) -> bool:
+        """Whether a node is in a list only because of where it stands."""
+        return name.span in self._area_spans
 
     def listed(self, attribute: Attribute) -> Sequence[Reference]:
         """The references in `key = [a, b]` or `key = a`."""
@@ -166,20 +174,20 @@ class Scope:
             self.report(Code.MISSING_ATTRIBUTE, message, statement.span, f"add {{ {key} = {example} }}")
 
     def _expand(
-        self, references: Sequence[Reference], known: Collection[str] | None, inside: tuple[str, ...]
+        self, references: Sequence[Reference], known: Collection[str] | None, what: str, inside: tuple[str, ...]
     ) -> Iterator[Name]:
         for reference in references:
             self.spend(1, reference.span)
             if isinstance(reference, syntax.Numbered):
                 yield from self._numbered(reference)
             elif not isinstance(reference, Name):
-                yield from self._matching(reference, known)
+                yield from self._matching(reference, known, what)
             elif reference.text not in self._sets:
                 yield reference
             elif reference.text in inside or len(inside) > _MOST_SET_DEPTH:
                 self.report(Code.CYCLE, f"the set {reference.text} contains itself, or nests too deep", reference.span)
             else:
-                yield from self._expand(self._sets[reference.text].lists[1], known, (*inside, reference.text))
+                yield from self._expand(self._sets[reference.text].lists[1], known, what, (*inside, reference.text))
 
     def _numbered(self, reference: syntax.Numbered) -> list[Name]:
         try:
@@ -196,8 +204,10 @@ class Scope:
         width = len(written) if written.startswith("0") else 1
         return [Name(reference.stem + str(number).zfill(width), reference.span) for number in range(first, last + 1)]
 
-    def _matching(self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None) -> list[Name]:
-        if isinstance(reference, syntax.Pattern) and reference.word.text != "matching":
+    def _matching(
+        self, reference: syntax.Everything | syntax.Pattern, known: Collection[str] | None, what: str
+    ) -> list[Name]:
+        if isinstance(reference, syntax.Pattern) and reference.word.text not in syntax.PATTERN_WORDS:
             self.report(Code.SYNTAX, "expected ',' between two names", reference.span, 'a pattern is: matching "du*"')
             return []
         if known is None:
@@ -206,7 +216,16 @@ class Scope:
         self.spend(len(known), reference.span)
         if isinstance(reference, syntax.Everything):
             return [Name(name, reference.span) for name in known]
+        if reference.word.text == "within":
+            return self._within(reference, known, what)
         names = [Name(name, reference.span) for name in known if fnmatchcase(name, reference.text)]
         if not names:
             self.report(Code.NO_MATCH, f"no name matches '{reference.text}'", reference.span)
         return names
+
+    def _within(self, reference: syntax.Pattern, known: Collection[str], what: str) -> list[Name]:
+        if what != "node" or not isinstance(known, Mapping):
+            self.report(Code.MISPLACED, f"an area holds nodes, and a {what} is wanted here", reference.span)
+            return []
+        self._area_spans.add(reference.span)
+        return [Name(name, reference.span) for name in self._areas.nodes_within(reference, known)]

@@ -1,6 +1,6 @@
 """Checking slices, with their templates, demands and splits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product, takewhile
@@ -11,7 +11,7 @@ from nsdplang.language.functions import Functions, applies, check_chain, check_c
 from nsdplang.language.imported import ImportedDemand, ImportedParts
 from nsdplang.language.scope import NO_BLOCK, Block, Scope
 from nsdplang.language.sources import BUILT_IN
-from nsdplang.language.syntax import Expression, Name, Statement
+from nsdplang.language.syntax import Expression, Name, Reference, Statement
 from nsdplang.language.values import PLAIN, RATE, TIME, InvalidError, Quantity
 from nsdplang.spec import CommonSplit, Demand, Node, Slice
 
@@ -156,10 +156,18 @@ class SliceChecker:
                 "the way back is its downlink, such as { rate = 50 Mbps, downlink = 600 Mbps }",
             )
         left, right = line.lists
-        origins, targets = scope.resolved(left, self._nodes, "node"), scope.resolved(right, self._nodes, "node")
+        origins, targets = self._ends(left, "access"), self._ends(right, "app")
         scope.spend(len(origins) * len(targets), line.span)
         for ends in product(origins, targets):
             yield self._demand(*ends, block.amounts, line.span)
+
+    def _ends(self, references: Sequence[Reference], kind: str) -> list[Name]:
+        """An area holds nodes of every kind, and only those of this kind are meant."""
+        names = self._scope.resolved(references, self._nodes, "node")
+        ends = [name for name in names if not self._scope.is_from_area(name) or self._nodes[name.text].kind == kind]
+        if names and not ends:
+            self._scope.report(Code.NO_MATCH, f"no {kind} node is within this area", names[0].span)
+        return ends
 
     def _imported_demand(self, demand: ImportedDemand, of_slice: Block) -> Demand:
         span, stated = demand.origin.span, {"rate": demand.rate, "downlink": demand.downlink}

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span
 
+PATTERN_WORDS = ("matching", "within")
+
 
 class Name(NamedTuple):
     text: str
@@ -17,6 +19,8 @@ class Everything(NamedTuple):
 
 
 class Pattern(NamedTuple):
+    """`matching "du*"`, or `within "area.geojson"`."""
+
     word: Name
     text: str
     span: Span

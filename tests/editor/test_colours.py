@@ -20,6 +20,7 @@ AWKWARD = """replan from "old.json" { keep = [from], move_cost = .5e-1 }
 core core, link, "a # b", “Évry”, é2
 update link { cpu = 2, price."a b" = 1 }
 update node data
+set within = within "area.geojson", within
 isolate from from to # comment
 pin of of of to to,  # goes on
 
@@ -83,7 +84,7 @@ def test_vs_code_colours_every_word_as_the_grammar_reads_it(tmp_path):
         for line, words in zip(lines, roles(file.read_text(encoding="utf-8").split("\n")), strict=True):
             assert line == [(word.text, word.kind) for word in words if word.kind in SCOPES.values()], file
             seen |= {text for text, kind in line if kind == "KEYWORD"}
-    assert seen == {*keywords(), "matching"}  # so a new keyword cannot be forgotten
+    assert seen == {*keywords(), "matching", "within"}  # so a new keyword cannot be forgotten
 
 
 def test_in_vs_code_an_open_brace_does_not_spoil_the_next_statement(tmp_path):

@@ -180,3 +180,31 @@ def test_every_question_has_an_answer_while_the_plan_is_typed():
         assert all(problem.span.line <= len(lines) for problem in problems(*asked[:2]))
         assert len(outline(*asked[:2])) <= len(lines)
     assert answered > len(TEXT) / 17 / 2
+
+
+@pytest.mark.parametrize(
+    ("marked", "new", "more"),
+    [
+        ("hu|b2", "spare", 'remove node matching "hub*" { when = cut == 1 }'),
+        ("ed|ge", "hub3", 'remove node matching "hub*" { when = cut == 1 }'),
+        ("hu|b2", "spare", "update hub[1..1 + cut] { cpu = 8 }"),
+        ("ed|ge", "spare", 'import links "l.csv" { where.year = cut, delay = 1 ms }'),
+    ],
+)
+def test_a_renaming_must_keep_the_meaning_at_other_params_too(tmp_path, marked, new, more):
+    (tmp_path / "l.csv").write_text("from,to,year\ncloud,hub1,0\nedge,hub1,1\n")
+    text, file = f"param cut = 0\ncore hub1, hub2, edge, other\napp cloud\n{more}", identity(str(tmp_path / "s.nsdp"))
+    with pytest.raises(NsdpError, match="at other params"):
+        rename(*at(marked, text, file), new)
+    assert len(rename(*at("oth|er", text, file), "spare")[file]) == 1
+
+
+def test_an_area_is_explained_opened_and_completed(tmp_path):
+    (tmp_path / "port.geojson").write_text('{"type": "Polygon", "coordinates": [[[0, 0], [2, 0], [2, 2], [0, 2]]]}')
+    text = 'access a, b { longitude = 1, latitude = 1 }\nset port = within "port.geojson"\nupdate port { cpu = 1 }'
+    file = identity(str(tmp_path / "s.nsdp"))
+    assert "polygons" in hover(*at("wit|hin", text, file))[0]
+    assert "2 nodes: a, b" in hover(*at('"po|rt.', text, file))[0]
+    assert [Path(span.file).name for span in definitions(*at('"po|rt.', text, file))] == ["port.geojson"]
+    assert [choice.text for choice in complete(*at('"po|rt.', text, file))[0]] == ['"port.geojson"']
+    assert "within" in [choice.text for choice in complete(*at("more = |", f"{text}\nset more = ", file))[0]]

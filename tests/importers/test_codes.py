@@ -12,11 +12,13 @@ from nsdplang.errors import SpecError
 from nsdplang.files import reading as text
 from nsdplang.importers.options import Options
 from nsdplang.importers.published import read_instance
+from nsdplang.importers.reading import read_file
 from nsdplang.importers.tables import workbook
 from nsdplang.importers.tables.reading import read_table
 from nsdplang.importers.topologies.completion import network_spec
 from nsdplang.importers.topologies.reading import read_topology
-from tests.support import ROOT
+from tests.importers.drawing import geojson, line, lines, sites
+from tests.support import ROOT, require_module
 
 LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]><graphml>&b;</graphml>'
 PAIR = "graph [ node [ id 1 ] node [ id 2 ]\nedge [ source 1 target 2 {} ] ]"
@@ -102,6 +104,11 @@ FIXTURES = {
     ),
     "N571": ("spec", GEPHI.format(Path(__file__).with_name("faults").joinpath("gephi-csv").as_posix()), 2),
     "W573": ("buying", "NODES ( a b )\nLINKS ( L ( a b ) 0 0 0 0 ( 1 1 ) M ( b a ) 0 0 0 0 ( 1 1 ) )", 2),
+    "W575": ("demands", "origin,rate,downlink\na,1 Mbps,2 Mbps\nb,1 Mbps,n/a", 3),
+    "W576": ("map", geojson(*sites("a", "b"), line("a", (1.5, 0), a_end="a", b_end="b")), 4),
+    "W577": ("map", geojson(*sites("a", "b", "m"), line("a", "b")), 5),
+    "W578": ("map", geojson(*sites("a"), crs="EPSG:3857"), 1),
+    "N579": ("map", geojson(*sites("a", "b", "c"), lines(["a", "b"], ["m", "c"])), 5),
     "N572": ("topology", PAIR.format('LinkLabel "34-155 Mbps"'), 2),
 }
 
@@ -112,6 +119,8 @@ def diagnostics(reader, path):
             return read_instance(path).warnings
         if reader == "topology":
             return read_topology(path).diagnostics
+        if reader == "map":
+            return read_file(path.read_bytes(), str(path), None, Options()).diagnostics
         if reader == "completed":
             return network_spec(read_topology(path), str(path), "core", {}, None, None).warnings
         if reader in ("sheet", "bare"):
@@ -131,7 +140,9 @@ def diagnostics(reader, path):
 
 @pytest.mark.parametrize("code", FIXTURES)
 def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
-    reader, content, line = FIXTURES[code]
+    reader, content, number = FIXTURES[code]
+    if code == "W578":
+        require_module("pyproj")
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 2000)
     monkeypatch.setattr(workbook, "find_spec", lambda name: reader != "bare")
     path = tmp_path / "instance_7.dat"
@@ -140,7 +151,7 @@ def test_a_fixture_gives_its_code_at_its_line(code, tmp_path, monkeypatch):
     if content is not None:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
     found = [(each.code, each.severity[0].upper(), each.file, each.line) for each in diagnostics(reader, path)]
-    assert (code, code[0], str(path), line) in found
+    assert (code, code[0], str(path), number) in found
 
 
 def test_every_code_has_a_fixture_and_a_line_in_the_manual():

@@ -12,8 +12,8 @@ import pytest
 from nsdplang.errors import SpecError
 from nsdplang.importers.options import Options, Surroundings
 from nsdplang.importers.published import read_instance
+from nsdplang.importers.reading import read_file
 from nsdplang.importers.tables.reading import read_table
-from nsdplang.importers.topologies.reading import read_topology
 from tests.support import require_module
 
 HERE = Path(__file__).parent
@@ -67,7 +67,7 @@ def test_mutated_topologies_and_tables(sample, tmp_path):
         else:
             what = "demands" if sample.suffix == ".demands" else None
             what = rng.choice([None, "demands"]) if sample.stem == "offer" else what
-            results.append(outcome(read_topology, path, what, OPTIONS))
+            results.append(outcome(read_file, path.read_bytes(), str(path), what, OPTIONS))
     check(results)
 
 

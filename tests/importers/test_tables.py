@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import nsdplang
 from nsdplang.errors import SpecError
+from nsdplang.importers import archives
 from nsdplang.importers.options import Options, Surroundings
 from nsdplang.importers.records import DemandRecord, LinkRecord, NodeRecord
 from nsdplang.importers.tables import sheet, workbook
@@ -224,7 +225,7 @@ def test_a_workbook_cannot_expand_without_limit(read, monkeypatch):
     entity = b'<!DOCTYPE w [<!ENTITY a "aaaa">]><worksheet'
     assert errors(read, edited(data, b"<worksheet", entity))[0].code == "E507"
     assert errors(read, edited(data, b"<worksheet", b" " * 5000 + entity))[0].code == "E542"
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 10**6)
     assert errors(read, edited(data, b"<sheetData>", b"<sheetData>" + b" " * 10**6))[0].code == "E506"
 
 

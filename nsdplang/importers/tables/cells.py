@@ -8,13 +8,15 @@ from typing import TypeVar
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.importers.findings import Findings, quoted
 from nsdplang.importers.measures import EXAMPLE_UNITS, split_quantity, unit_size
-from nsdplang.importers.names import NOT_GIVEN, folded, names_in, narrowed
+from nsdplang.importers.names import NO_LIMIT, NOT_GIVEN, folded, names_in, narrowed
 from nsdplang.importers.numbers import exact
 from nsdplang.importers.options import to_add
 from nsdplang.importers.speeds import named_speed
+from nsdplang.importers.tables.choice import KINDS
 from nsdplang.importers.tables.columns import Column, Header
 from nsdplang.importers.tables.notation import Notation, marks_shown, readings
 from nsdplang.importers.tables.sheet import Number, Row, Sheet, Unsaved
+from nsdplang.spec import NodeKind
 from nsdplang.spec.units import show_number
 
 T = TypeVar("T")
@@ -91,7 +93,7 @@ class Cells:
             return None
         cell = row.cell(self.columns[field].index)
         key = field, cell, type(cell)
-        if key not in self._known and field == "bandwidth" and (speed := _speed_by_name(cell)):
+        if key not in self._known and self.columns[field].field == "bandwidth" and (speed := self._named_speed(cell)):
             self._known[key] = speed
         if key not in self._known:
             value, unit = self._number(row, field)
@@ -103,6 +105,16 @@ class Cells:
                 return None
             self._known[key] = value * size
         return self._known[key]
+
+    def is_unlimited(self, row: Row) -> bool:
+        return "bandwidth" in self.columns and row.cell(self.columns["bandwidth"].index).lower() in NO_LIMIT
+
+    def refuse_zero_bandwidth(self, row: Row) -> None:
+        hint = "remove the row, or give the link modules to buy"
+        self.error("E551", row, "bandwidth", "a bandwidth must be above 0", hint)
+
+    def kind(self, row: Row) -> NodeKind | None:
+        return self.choice(row, "kind", KINDS, "access, core or app")
 
     def degrees(self, row: Row, field: str) -> float | None:
         value, unit = self._number(row, field) if self.is_filled(row, field) else (None, "")
@@ -168,12 +180,12 @@ class Cells:
             self.error("E550", row, field, problem, to_add(f"unit.{column.field} = {example} (or its true unit)"))
         return size
 
-
-def _speed_by_name(cell: str) -> Fraction | None:
-    """`STM-16` or `2x10GE`. A plain quantity is left to the table's notation, and so is any decimal mark."""
-    number, unit = _split(cell)
-    is_plain = number and (not unit or unit_size(unit, "rate"))
-    return None if is_plain or re.search(r"[.,]\d{3}", cell) else named_speed(cell)
+    def _named_speed(self, cell: str) -> Fraction | None:
+        """`STM-16` or `2x10GE`. A plain quantity is left to the table's notation, and so is a doubtful decimal mark."""
+        number, unit = _split(cell)
+        is_plain = number and (not unit or unit_size(unit, "rate"))
+        doubtful = "," if self.sheet.delimiter == "," and self._decimal != "," else "[.,]"
+        return None if is_plain or re.search(doubtful + r"\d{3}", cell) else named_speed(cell)
 
 
 def _split(cell: str) -> tuple[str, str]:

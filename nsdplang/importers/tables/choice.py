@@ -11,6 +11,7 @@ from nsdplang.importers.names import NOT_GIVEN, TRUTHS, bracketed, folded, is_ca
 from nsdplang.importers.numbers import exact
 from nsdplang.importers.options import Options, choosing, ignoring, keeping, to_add
 from nsdplang.importers.tables.columns import (
+    ENDS,
     HEADER_COLUMNS,
     PLAIN_NUMBERS,
     Column,
@@ -24,9 +25,6 @@ from nsdplang.importers.unread import SAMPLED, Leftovers, Unread, names_a_time
 from nsdplang.spec import NodeKind
 
 KINDS: Mapping[str, NodeKind] = {"access": "access", "core": "core", "app": "app", "application": "app"}
-DIRECTIONS = {"->": True, "oneway": True, "directed": True, "unidirectional": True, "simplex": True} | dict.fromkeys(
-    ["<->", "both", "twoway", "undirected", "bidirectional", "duplex", "mutual"], False
-)
 
 
 def data_columns(
@@ -34,7 +32,7 @@ def data_columns(
 ) -> dict[str, Column]:
     """By their keys, each with the unit that holds for it."""
     options, columns = vocabulary.options, dict[str, Column]()
-    for column in header.columns:
+    for column in _by_evidence(header.columns, rows, vocabulary):
         key = option_key(column.field)
         if key not in options.column and not _holds_its_field(column, rows, options):
             continue
@@ -53,12 +51,28 @@ def data_columns(
             findings.error(
                 "E545", message, span, to_add(choosing(key, heading)) if can_choose else "rename one of them"
             )
-    read = {option_key(column.field) for column in columns.values()}
+    read = _fields_read(columns)
     for key in (key for key in options.unit if key not in read):
         message = f"unit.{key} applies to nothing: no column is read as the {key}"
         findings.remark("W568", message, sheet.span(header.row, 0), to_add(choosing(key, "HEADING")))
     _report_unread(sheet, header, rows, columns, vocabulary, findings)
     return columns
+
+
+def _fields_read(columns: Mapping[str, Column]) -> set[str]:
+    """Each as the X of its `column.X`. A layer has the Topology Zoo's ways to state a bandwidth too."""
+    fields = (option_key(column.field) for column in columns.values())
+    return {"bandwidth" if field in ("raw_speed", "speed") else field for field in fields}
+
+
+def _by_evidence(columns: Sequence[Column], rows: Sequence[Row], vocabulary: Vocabulary) -> list[Column]:
+    """Of the columns that could give an end, those that name no node come last: `Port A` after `Router A`."""
+
+    def names_no_node(column: Column) -> bool:
+        is_end = column.field in ("origin", *ENDS)
+        return is_end and not any(vocabulary.options.spec.knows(row.cell(column.index)) for row in rows)
+
+    return sorted(columns, key=names_no_node)
 
 
 def _holds_its_field(column: Column, rows: Sequence[Row], options: Options) -> bool:
@@ -91,7 +105,7 @@ def _report_unread(
     findings: Findings,
 ) -> None:
     options, used = vocabulary.options, {column.index for column in columns.values()}
-    read = {option_key(column.field) for column in columns.values()}
+    read = _fields_read(columns)
     has_slices = header.shape == "wide" or "rate" in options.column
     if vocabulary.what == "demands" and (has_slices or not ("rate" in read or "slice" in read or options.slice)):
         read.add("wide")
@@ -110,9 +124,8 @@ def _report_unread(
             cells = () if is_meant else dict.fromkeys(row.cell(index) for row in rows)
             values = [cell for cell in islice(cells, SAMPLED) if cell.lower() not in NOT_GIVEN]
             unread.append(Unread(heading, sheet.span(header.row, index), values))
-    usual = {word: option_key(field) for word, (field, rank) in vocabulary.words.items() if not rank}
-    absent = {word: key for word, key in usual.items() if key not in read}
-    if vocabulary.what == "links":
+    absent = {word: key for word, key in vocabulary.spellings().items() if key not in read}
+    if all(side in columns for side in ENDS) and vocabulary.what == "links":
         unread = _without_periods(unread, header, rows, columns, options, findings)
     Leftovers(vocabulary.what, "column", read, absent, options).report(unread, findings)
 
@@ -129,8 +142,8 @@ def _without_periods(
     for item in (item for item in unread if names_a_time(item.name) and not options.ignores(item.name)):
         index, periods = header.row.cells.index(item.name), dict[frozenset[str], str]()
         for row in rows:
-            ends = frozenset(row.cell(columns[side].index) for side in ("source", "target"))
-            if (first := periods.setdefault(ends, row.cell(index))) != row.cell(index):
+            ends = frozenset(row.cell(columns[side].index) for side in ENDS)
+            if any(ends) and (first := periods.setdefault(ends, row.cell(index))) != row.cell(index):
                 message = f"links are listed again with another {quoted(item.name)}, and all exist side by side"
                 findings.remark("W554", message, item.span, to_add(keeping(item.name, first), ignoring(item.name)))
                 return [other for other in unread if other is not item]

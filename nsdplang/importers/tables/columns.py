@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from nsdplang.importers.measures import DIMENSIONS, Dimension, unit_in, unit_size
 from nsdplang.importers.names import bracketed, folded, is_called, narrowed, split_heading
+from nsdplang.importers.numbers import exact
 from nsdplang.importers.options import Options
 from nsdplang.importers.records import What
+from nsdplang.importers.tables.pairs import paired
 from nsdplang.importers.tables.sheet import Row
 
 HEADER_ROWS = 100
@@ -51,6 +53,8 @@ REQUIRED: Mapping[What, Sequence[str]] = {
     "links": ["source", "target"],
     "demands": ["origin"],
 }
+ENDS = ("source", "target")
+GUESSED = 1000  # the rank of an end that only its partner's heading shows to be one
 _CPU_HEADINGS = ("cpus", "vcpu", "vcpus", "cores", "cpucores")
 PLAIN_NUMBERS = ("fixed_cost", "price_per_gbps")
 _WAYS = {"rate": ("", "uplink", "ul", "up", "rate", "traffic"), "downlink": ("downlink", "dl", "down")}
@@ -96,15 +100,13 @@ class Vocabulary:
 
     def __init__(self, what: What, options: Options) -> None:
         self.what, self.options = what, options
-        fields = {field: words.split() for field, words in FIELDS[what].items()}
+        fields = self._headings()
         if not options.spec.sells_modules and "modules" not in options.column:
             fields.pop("modules", None)
         for resource in options.spec.resources if what == "nodes" else ():
             if resource in ("fixed_cost", "modules"):
                 fields.pop(resource, None)
-            word = folded(resource) or resource
-            fields[f"amount.{resource}"] = [word, *(_CPU_HEADINGS if resource == "cpu" else ())]
-            fields[f"price.{resource}"] = [f"price{word}", f"{word}price", f"priceper{word}", f"{word}cost"]
+            fields[f"amount.{resource}"], fields[f"price.{resource}"] = self._resource_headings(resource)
         self._chosen = {field: options.column[key] for field in fields if (key := option_key(field)) in options.column}
         self.words: dict[str, tuple[str, int]] = {}
         for field, words in fields.items():
@@ -122,8 +124,22 @@ class Vocabulary:
 
     def find_header(self, rows: Sequence[Row]) -> Header | None:
         """Of the first rows, the earliest with the most fields. Titles and notes above it have fewer."""
-        headers = (self._header(position, row) for position, row in enumerate(rows[:HEADER_ROWS]))
+        headers = [self._header(position, row) for position, row in enumerate(rows[:HEADER_ROWS])]
+        for position, header in enumerate(headers):
+            if not header.missing and self._is_data(header, headers[:position]):
+                headers[position] = replace(header, columns=(), missing=REQUIRED[self.what])
         return max(headers, key=lambda header: header.merit, default=None)
+
+    def spellings(self) -> dict[str, str]:
+        """The headings that an unread one may be meant for, each with its X of `column.X`."""
+        return {word: option_key(field) for word, (field, rank) in self.words.items() if not rank}
+
+    def is_named_after_nodes(self, header: Header) -> bool:
+        """Whether all that was recognised in a row may as well be names of nodes, as in `A,B`."""
+        is_chosen = not self._chosen.keys().isdisjoint(REQUIRED[self.what])
+        return not is_chosen and all(
+            self.options.spec.knows(header.row.cell(column.index)) for column in header.columns
+        )
 
     def slice_column(self, index: int, heading: str) -> Column | None:
         """`video`, `video (Mbps)`, `video DL (Mbps)`, or the heading that the spec gives that slice."""
@@ -138,11 +154,51 @@ class Vocabulary:
                 return Column(index, field, folded(name), 0, unit, name)
         return None
 
+    def _is_ignored(self, heading: str) -> bool:
+        return self.options.ignores(heading)
+
+    def _headings(self) -> dict[str, list[str]]:
+        return {field: words.split() for field, words in FIELDS[self.what].items()}
+
+    def _resource_headings(self, resource: str) -> tuple[list[str], list[str]]:
+        """Those of its amount, and those of its price."""
+        word = folded(resource) or resource
+        amounts = [word, *(_CPU_HEADINGS if resource == "cpu" else ())]
+        return amounts, [f"price{word}", f"{word}price", f"priceper{word}", f"{word}cost"]
+
+    def _is_data(self, header: Header, above: Sequence[Header]) -> bool:
+        """A node may be called `A` or `site`, which makes its row look like a header."""
+        if any(column.field not in REQUIRED[self.what] for column in header.columns):
+            return False
+        numbers = {index for index, cell in enumerate(header.row.cells) if exact(cell) is not None}
+        if any(column.is_amount and column.index in numbers for other in above for column in other.columns):
+            return True
+        width = max(2, sum(map(bool, header.row.cells)))
+        is_below_a_header = any(sum(map(bool, other.row.cells)) >= width for other in above)
+        return self.is_named_after_nodes(header) and (bool(numbers) or is_below_a_header)
+
+    def _with_paired_ends(self, headings: Mapping[int, str], columns: list[Column]) -> list[Column]:
+        """The two ends go together: beside `From` and `To`, a `Source` tells where the data is from."""
+        sides = {column.index: column.field for column in columns}
+        pairs = list(paired(headings))
+        if not set(ENDS) <= set(sides.values()) and self._chosen.keys().isdisjoint(ENDS):
+            for pair in (pair for pair in pairs if sides.keys().isdisjoint(pair)):
+                for index, side in zip(pair, ENDS, strict=True):
+                    columns.append(Column(index, side, folded(headings[index]), GUESSED, ""))
+                    sides[index] = side
+        whole = {index for pair in pairs if tuple(map(sides.get, pair)) == ENDS for index in pair}
+        best = [next((column.index for column in columns if column.field == side), None) for side in ENDS]
+        if whole.isdisjoint(best):
+            return columns
+        return sorted(columns, key=lambda column: column.field in ENDS and column.index not in whole)
+
     def _header(self, position: int, row: Row) -> Header:
         cells = enumerate(row.cells[:HEADER_COLUMNS])
-        headings = {index: cell for index, cell in cells if cell and not self.options.ignores(cell)}
+        headings = {index: cell for index, cell in cells if cell and not self._is_ignored(cell)}
         columns = [column for index, cell in headings.items() if (column := self._column(index, cell))]
         columns.sort(key=lambda column: column.rank)
+        if self.what == "links":
+            columns = self._with_paired_ends(headings, columns)
         missing = [field for field in REQUIRED[self.what] if all(column.field != field for column in columns)]
         if self.what == "demands" and not any(column.field in ("rate", "slice") for column in columns):
             taken = {column.index for column in columns if column.field == "origin" or not column.unit}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from nsdplang.importers.demand_checks import settled_demands
-from nsdplang.importers.findings import quoted
+from nsdplang.importers.findings import counted, quoted
 from nsdplang.importers.names import words_of
 from nsdplang.importers.options import Options, choosing, to_add
 from nsdplang.importers.records import DemandRecord
@@ -12,6 +12,7 @@ from nsdplang.importers.tables.cells import Cells
 from nsdplang.importers.tables.columns import Header, Vocabulary
 
 _FROM = ("from", "origin", "origins", "source", "sources", "src")
+_OPPOSITE = {"rate": "downlink", "downlink": "rate"}
 _TO = ("to", "target", "targets", "destination", "destinations", "dest", "dst")
 
 
@@ -25,7 +26,26 @@ def demand_records(cells: Cells, header: Header, vocabulary: Vocabulary) -> tupl
     records = (
         _by_row(cells, header, vocabulary) if header.shape == "list" else _by_cell(cells, header, vocabulary.options)
     )
-    return settled_demands(records, vocabulary.options, cells.findings, difference)
+    demands = settled_demands(records, vocabulary.options, cells.findings, difference)
+    if header.shape != "matrix":
+        _warn_of_gaps(cells, header, vocabulary.options)
+    return demands
+
+
+def _warn_of_gaps(cells: Cells, header: Header, options: Options) -> None:
+    """A demand that lacks one direction, where other rows have it, may lack a measurement and not the traffic."""
+    for key, column in cells.columns.items():
+        opposite = _OPPOSITE.get(column.field)
+        if opposite is None or column.field in options.supplied or (column.owner is None and column.field == "rate"):
+            continue
+        empty = [row for row in cells.rows if not cells.is_filled(row, key)]
+        gaps = [row for row in empty if column.owner is None or cells.is_filled(row, f"{opposite}:{column.owner}")]
+        if gaps and len(empty) < len(cells.rows):
+            reading = "0" if column.owner else "0, unless the slice has a downlink"
+            heading = quoted(header.row.cell(column.index))
+            message = f"{heading} has no value for {counted(len(gaps), 'demand')}, which is read as {reading}"
+            hint = to_add(f"{column.field} = 0 Mbps (or a better one)")
+            cells.findings.remark("W575", message, cells.span(gaps[0], key), hint)
 
 
 def _by_row(cells: Cells, header: Header, vocabulary: Vocabulary) -> Iterator[DemandRecord]:
@@ -53,12 +73,13 @@ def _by_cell(cells: Cells, header: Header, options: Options) -> Iterator[DemandR
         for owner, up, down in keys:
             if header.shape == "wide":
                 rate, downlink = cells.amount(row, up), cells.amount(row, down)
-                if rate is None and up in cells.columns and downlink is not None:
+                if rate is None and (downlink is None or not (downlink or up in cells.columns)):
+                    continue
+                if rate is None and up in cells.columns and not (downlink and "rate" in options.supplied):
                     rate = Fraction(0)
-                if downlink is None and down in cells.columns and rate is not None:
+                if downlink is None and down in cells.columns and not (rate and "downlink" in options.supplied):
                     downlink = Fraction(0)
-                if rate is not None or downlink:
-                    yield DemandRecord(owner, origin, target, rate, span, downlink)
+                yield DemandRecord(owner, origin, target, rate, span, downlink)
             elif owner == origin and row.cell(cells.columns[up].index) in ("x", "X"):
                 continue
             elif rate := cells.amount(row, up):

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from itertools import pairwise
 
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
-from nsdplang.importers.names import is_called, tidy
+from nsdplang.importers.names import fits, is_called, tidy
 from nsdplang.importers.options import Options, choosing, to_add
-from nsdplang.importers.tables.columns import FIELDS, REQUIRED, Header, Vocabulary, is_total
+from nsdplang.importers.tables.columns import ENDS, FIELDS, GUESSED, REQUIRED, Header, Vocabulary, is_total
 from nsdplang.importers.tables.matrix import header_or_matrix
 from nsdplang.importers.tables.sheet import Row, Sheet
 
@@ -23,33 +22,58 @@ def locate_header(sheet: Sheet, vocabulary: Vocabulary, file: str, findings: Fin
         raise findings.fatal(
             "E544", f"the {f'sheet {quoted(sheet.name)}' if sheet.name else 'table'} is empty", Span(file, 1)
         )
-    headings, span = [cell for cell in header.row.cells if cell], sheet.span(header.row, 0)
-    found = f"row {header.row.number} has {some_of(headings, _MOST_HEADINGS)}"
-    for name in (*options.column.values(), *options.where):
-        if not any(is_called(heading, name) for heading in headings):
-            message = f"the table has no column {quoted(name)}; {found}"
-            raise findings.fatal("E526", message, span, did_you_mean(name, headings))
+    check_chosen_headings(sheet, header, options, findings)
     if header.missing:
         usual = (FIELDS[vocabulary.what][field].split()[:2] for field in header.missing)
         needs = " and ".join(f"a column '{first}' (or '{second}')" for first, second in usual)
         hint = to_add(", ".join(choosing(field, "HEADING") for field in header.missing))
         if vocabulary.what == "demands":
             hint += "; a matrix needs the nodes' names along its top and its side"
-        raise findings.fatal("E544", f"a table of {vocabulary.what} needs {needs}; {found}", span, hint)
+        message = f"a table of {vocabulary.what} needs {needs}; {_headings_found(sheet, header)}"
+        raise findings.fatal("E544", message, sheet.span(header.row, 0), hint)
     return _with_row_of_units(sheet, header, REQUIRED[vocabulary.what])
+
+
+def check_chosen_headings(sheet: Sheet, header: Header, options: Options, findings: Findings) -> None:
+    headings = [cell for cell in header.row.cells if cell]
+    for name in (*options.column.values(), *options.where):
+        if not any(is_called(heading, name) for heading in headings):
+            message = f"the table has no column {quoted(name)}; {_headings_found(sheet, header)}"
+            raise findings.fatal("E526", message, sheet.span(header.row, 0), did_you_mean(name, headings))
+
+
+def warn_of_doubtful_ends(
+    sheet: Sheet, header: Header, rows: Sequence[Row], vocabulary: Vocabulary, findings: Findings
+) -> None:
+    spec = vocabulary.options.spec
+    guessed = [column.index for column in header.columns if column.rank == GUESSED]
+    naming = [header.row.cell(index) for index in guessed if all(spec.knows(row.cell(index)) for row in rows)]
+    if rows and len(naming) > len(ENDS):
+        message = f"several pairs of columns name nodes, and the first is read as the ends: {some_of(naming, 6)}"
+    elif vocabulary.is_named_after_nodes(header):
+        naming = [header.row.cell(column.index) for column in header.columns]
+        message = f"row {header.row.number} is read as the header, and may be a link, since it names nodes"
+    else:
+        return
+    findings.remark("W569", message, sheet.span(header.row, 0), to_add(", ".join(map(choosing, ENDS, naming))))
 
 
 def chosen_rows(sheet: Sheet, header: Header, rows: list[Row], options: Options, findings: Findings) -> list[Row]:
     """The rows that every `where` keeps."""
     for name, wanted in options.where.items():
         index = next(index for index, heading in enumerate(header.row.cells) if heading and is_called(heading, name))
-        cells, patterns = dict.fromkeys(row.cell(index) for row in rows), [tidy(text).casefold() for text in wanted]
-        kept = {cell for cell in cells for p in patterns if cell.casefold() == p or fnmatchcase(cell.casefold(), p)}
+        cells, patterns = dict.fromkeys(row.cell(index) for row in rows), list(map(tidy, wanted))
+        kept = {cell for cell in cells if any(fits(cell, pattern) for pattern in patterns)}
         if rows and not kept:
             message = f"no row has {some_of(wanted)} under {quoted(name)}; there are {some_of(list(cells))}"
             raise findings.fatal("E526", message, sheet.span(header.row, index))
         rows = [row for row in rows if row.cell(index) in kept]
     return rows
+
+
+def _headings_found(sheet: Sheet, header: Header) -> str:
+    headings = [cell for cell in header.row.cells if cell]
+    return f"{sheet.row_name(header.row)} has {some_of(headings, _MOST_HEADINGS) or 'none'}"
 
 
 def _with_row_of_units(sheet: Sheet, header: Header, required: Sequence[str]) -> Header:

@@ -11,7 +11,7 @@ MAX_CELLS = 20_000_000
 
 
 class Number(str):
-    """A workbook's numeric cell, whose text has no locale."""
+    """A numeric cell of a workbook or a map, whose text has no locale."""
 
 
 class Unsaved(str):
@@ -35,6 +35,9 @@ class Sheet:
     span: Callable[[Row, int], Span]  # of a cell
     delimiter: str | None = None
     name: str | None = None
+
+    def row_name(self, row: Row) -> str:
+        return f"row {row.number}"
 
     def place(self, row: Row, column: int) -> str:
         letters = ""

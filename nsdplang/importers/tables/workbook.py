@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,13 +13,11 @@ from typing import Any
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.errors.installing import pip_install
+from nsdplang.importers.archives import open_archive
 from nsdplang.importers.findings import CellSpan, Findings, quoted, some_of
 from nsdplang.importers.names import folded, tidy
 from nsdplang.importers.tables.columns import HEADER_ROWS
 from nsdplang.importers.tables.sheet import Number, Row, Sheet, Unsaved, excess
-
-MAX_UNPACKED_BYTES = 200_000_000
-MAX_PARTS = 2000
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -63,8 +60,8 @@ def _as_diagnostics(span: Span, findings: Findings) -> Iterator[None]:
 class _Book:
     def __init__(self, data: bytes, span: Span, findings: Findings) -> None:
         self._data, self._span, self._findings = data, span, findings
-        self._archive = zipfile.ZipFile(io.BytesIO(data))
-        self._check_archive()
+        self._archive = open_archive(data, "workbook", span, findings)
+        self._refuse_entities()
         self._sheets = {sheet.title: sheet for sheet in self._open(data_only=True).worksheets}
         self._cells = 0
         # A program that cannot calculate stores 0 for each formula, and asks the next reader to do it.
@@ -95,22 +92,12 @@ class _Book:
             self._fill_down(rows, match[1].decode(), int(match[2]), int(match[3]))
         return rows
 
-    def _check_archive(self) -> None:
-        parts = self._archive.infolist()
-        # zipfile stops at a part's stated size, so the sum of them can be trusted.
-        if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            limit = f"{MAX_UNPACKED_BYTES // 10**6} MB or {MAX_PARTS:,} parts"
-            message = f"the workbook unpacks to more than the limit of {limit}"
-            raise self._findings.fatal("E506", message, self._span)
-        for part in parts:
-            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise zipfile.BadZipFile(part.filename)  # the others are unpacked without a bound
+    def _refuse_entities(self) -> None:
+        for part in self._archive.infolist():
             with self._archive.open(part) as stream:
                 if b"<!ENTITY" in stream.read(4096):
                     message = "the workbook declares XML entities, which can expand without limit"
                     raise self._findings.fatal("E507", message, self._span)
-                while stream.read(1 << 20):  # in bounded steps, to fail here if the stated size is a lie
-                    pass
 
     def _open(self, data_only: bool) -> Any:
         import openpyxl

@@ -32,7 +32,7 @@ def network_spec(
     declared = tuple(dict.fromkeys(["cpu", *resources]))
     nodes = []
     for record in imported.nodes:
-        stated = {**resources, **record.attributes}
+        stated = {} if record.is_junction else {**resources, **record.attributes}
         amounts = {name: stated[name] for name in declared if stated.get(name)}
         prices = {name: stated[f"price.{name}"] for name in declared if f"price.{name}" in stated}
         fixed_cost = Fraction(0) if "fixed_cost" in declared else stated.get("fixed_cost", Fraction(0))
@@ -49,7 +49,7 @@ def network_spec(
     defaulted: Counter[tuple[str, str]] = Counter()
     defaulted[f"kind {kind}", "node"] = sum(node.kind is None for node in imported.nodes)
     for name, amount in resources.items():
-        defaulted[f"{name} {show_number(amount)}", "node"] = sum(name not in node.attributes for node in imported.nodes)
+        defaulted[f"{name} {show_number(amount)}", "node"] = sum(name not in node.attributes for node in imported.sites)
     if bandwidth or is_unlimited:
         defaulted[f"bandwidth {show_rate(bandwidth)}" if bandwidth else "unlimited bandwidth", "link"] = len(lacking)
     undelayed = [link for link in imported.links if link.delay is None]

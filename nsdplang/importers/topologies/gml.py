@@ -33,6 +33,7 @@ def read_gml(source: Source, findings: Findings) -> Graph:
         message = f"the file must hold one graph, and holds {len(graphs)}"
         raise findings.fatal("E522", message, source.span(graphs[1].offset if graphs else 0))
     graph, stated, groups = Graph(), graphs[0].values, set()
+    graph.has_crs = "crs" in stated
     directed = stated["directed"].lower() in ("1", "true") if "directed" in stated else None
     if directed is None and "multigraph" in stated:  # NetworkX leaves out `directed 0`
         directed = False

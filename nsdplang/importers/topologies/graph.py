@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from nsdplang.errors import SpecError
@@ -29,17 +28,19 @@ class GraphEdge(NamedTuple):
     directed: bool | None
     attributes: Attributes
     span: Span
-    km: Fraction | None = None  # along its line on a map
 
 
 @dataclass
 class Graph:
-    """`pos` says what the file tells of that attribute: a map's degrees, what are usually degrees, or a drawing's."""
+    """`pos` says what the file tells of that attribute: what are usually degrees, or a drawing's."""
 
     nodes: list[GraphNode] = field(default_factory=list)
     edges: list[GraphEdge] = field(default_factory=list)
     demands: list[GraphEdge] = field(default_factory=list)
-    pos: Literal["map", "degrees", "planar"] | None = None
+    pos: Literal["degrees", "planar"] | None = None
+    has_crs: bool = False  # it states a coordinate system, as OSMnx does, so its nodes' x and y are places
+    settings: Sequence[str] = ()  # those that only its format heeds
+    ignorable: Sequence[str] = ()  # what `ignore` may name, besides attributes
     modules: Sequence[Module] = ()
     outside: dict[str, NodeRecord] = field(default_factory=dict)  # nodes of other files that ends refer to, by id
 

@@ -5,31 +5,24 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from nsdplang.errors.diagnostics import Span
-from nsdplang.importers.findings import Findings, counted, quoted
-from nsdplang.importers.measures import DIMENSIONS, SECONDS_PER_KM, delay_between, great_circle_km, is_on_earth
-from nsdplang.importers.names import NO_LIMIT, TRUTHS, names_in, tidy
+from nsdplang.importers.findings import Findings, quoted
+from nsdplang.importers.link_remarks import LinkRemarks
+from nsdplang.importers.measures import (
+    DIMENSIONS,
+    SECONDS_PER_KM,
+    delay_between,
+    great_circle_km,
+    is_on_earth,
+    to_the_metre,
+)
+from nsdplang.importers.names import NO_LIMIT, TRUTHS, directions_under, folded, names_in, tidy
 from nsdplang.importers.numbers import exact
-from nsdplang.importers.options import Options, choosing, ignoring, to_add
+from nsdplang.importers.options import Options, ignoring, to_add
 from nsdplang.importers.records import LinkRecord, NodeRecord, Point
 from nsdplang.importers.speeds import agree, mentions_speed, named_measure, named_speed
 from nsdplang.importers.topologies.graph import Graph, GraphEdge
 from nsdplang.importers.topologies.quantities import invalid, plain_number, quantity
 from nsdplang.importers.topologies.roles import Given, Roles, Value
-
-# The code, the message, the hint, and the field that was not read. `key` and `text` are those of the first case.
-_REMARKS: Mapping[str, tuple[str, str, str | None, str | None]] = {
-    "loop": ("N531", "dropped {links} from a node to itself", None, None),
-    "zero": ("N532", "the capacity of {links} is 0, which is read as not given", None, "bandwidth"),
-    "label": ("N534", "took the speed of {links} from the label", None, None),
-    "length": ("N534", "derived the delay of {links} from length, at 5 us/km", None, None),
-    "bare length": ("N534", "derived the delay of {links} from length in km, at 5 us/km", None, None),
-    "line": ("N534", "derived the delay of {links} from the line on the map, at 5 us/km", None, None),
-    "position": ("N534", "derived the delay of {links} from coordinates, at 5 us/km", None, None),
-    "vague": ("N572", "the label of {links} states no single speed, such as {text}", None, "bandwidth"),
-    "bare bandwidth": ("W537", "ignored {key} of {links}: it has no unit", "unit.bandwidth = Mbps", "bandwidth"),
-    "bare delay": ("W537", "ignored {key} of {links}: it has no unit", "unit.delay = ms", "delay"),
-}
 
 
 def link_records(
@@ -43,11 +36,13 @@ def link_records(
     """`points` are the nodes' coordinates, be they degrees or not."""
     reader = _Links(nodes, options, findings)
     links = tuple(link for edge in graph.edges if (link := reader.link(edge, roles.of(edge))))
-    reader.report()
-    if "bare length" in reader.events and _measures_a_drawing(graph, points, roles):
+    reader.remarks.report(findings)
+    if "bare length" in reader.remarks.first and _measures_a_drawing(graph, points, roles):
         message = "these lengths were computed from a drawing's pixels as if they were degrees"
-        _, span, value = reader.events["bare length"]
-        findings.remark("W538", message, span, to_add(f"{ignoring(value.key)}, delay = 1 ms (or a better one)"))
+        span, details = reader.remarks.first["bare length"]
+        findings.remark(
+            "W538", message, span, to_add(f"{ignoring(str(details['key']))}, delay = 1 ms (or a better one)")
+        )
     return links
 
 
@@ -59,14 +54,10 @@ def end_of(edge: GraphEdge, key: str | None, nodes: Mapping[str, NodeRecord], fi
     return node
 
 
-_NO_VALUE = Value("", "", "")
-
-
 class _Links:
     def __init__(self, nodes: Mapping[str, NodeRecord], options: Options, findings: Findings) -> None:
         self._nodes, self._options, self._findings = nodes, options, findings
-        self.events: dict[str, tuple[int, Span, Value]] = {}  # how often, and the first case
-        self._rivals: dict[tuple[str, str, str], tuple[Span, Value, Value]] = {}
+        self.remarks = LinkRemarks()
 
     def link(self, edge: GraphEdge, given: Given) -> LinkRecord | None:
         nodes, findings = self._nodes, self._findings
@@ -74,35 +65,26 @@ class _Links:
         if source is None or target is None:
             return None
         if source is target:
-            self._note("loop", edge)
+            self.remarks.add("loop", edge.span)
             return None
         others = self._others(edge, given)
         bandwidth = None if "bandwidth" in others else self._bandwidth(edge, given, "modules" in others)
         delay, km = self._delay(edge, given)
-        if delay is None and edge.km is not None:
-            self._note("line", edge)
-            delay = edge.km * SECONDS_PER_KM
-        elif delay is None and source.position and target.position:
-            self._note("position", edge)
+        if delay is None and source.position and target.position:
+            self.remarks.add("position", edge.span)
             delay = delay_between(source.position, target.position)
-        return LinkRecord(source.name, target.name, edge.directed, bandwidth, delay, edge.span, others or None, km)
+        directed = self._directed(edge, given)
+        return LinkRecord(source.name, target.name, directed, bandwidth, delay, edge.span, others or None, km)
 
-    def report(self) -> None:
-        for event, (count, span, value) in self.events.items():
-            code, message, setting, doubt = _REMARKS[event]
-            message = message.format(links=counted(count, "link"), key=quoted(value.key), text=quoted(value.text))
-            hint = setting and to_add(f"{setting} (or its true unit)", ignoring(value.key))
-            self._findings.remark(code, message, span, hint, doubt)
-        for (field, _, _), (span, read, other) in self._rivals.items():
-            message = (
-                f"{quoted(read.key)} and {quoted(other.key)} disagree on the {field}: "
-                f"{quoted(read.text)} is read, and not {quoted(other.text)}"
-            )
-            self._findings.remark("W560", message, span, to_add(choosing(field, other.key), ignoring(other.key)))
-
-    def _note(self, event: str, edge: GraphEdge, value: Value = _NO_VALUE) -> None:
-        count, span, first = self.events.get(event) or (0, edge.span, value)
-        self.events[event] = count + 1, span, first
+    def _directed(self, edge: GraphEdge, given: Given) -> bool | None:
+        if "directed" not in given:
+            return edge.directed
+        value = given["directed"][0]
+        is_directed = directions_under(folded(value.key)).get(folded(value.text) or value.text)
+        if is_directed is None:
+            message = f"{value.key} must be yes, no, -> or <->, not {quoted(value.text)}"
+            self._findings.error("E525", message, edge.span)
+        return is_directed
 
     def _others(self, edge: GraphEdge, given: Given) -> dict[str, Any]:
         others: dict[str, Any] = {}
@@ -128,16 +110,16 @@ class _Links:
             if speed := named_speed(value.text, "link_label" not in given or value not in given["link_label"]):
                 stated.append((speed, value))
         if bare and not direct:
-            self._note("bare bandwidth", edge, bare[0])
+            self.remarks.add("bare bandwidth", edge.span, key=bare[0].key)
         if not stated:
             if vague := next((value for value in labels if mentions_speed(value.text)), None):
-                self._note("vague", edge, vague)
+                self.remarks.add("vague", edge.span, text=vague.text)
             return None
         if not direct:
-            self._note("label", edge)
+            self.remarks.add("label", edge.span)
         rate = self._first("bandwidth", edge, stated)
         if not rate and not (has_modules or self._options.has_modules or self._options.buy is not None):
-            self._note("zero", edge)
+            self.remarks.add("zero", edge.span)
             return None
         return rate
 
@@ -165,12 +147,12 @@ class _Links:
             if field == "delay" and stated:
                 return self._first(field, edge, stated), None
             if field == "delay" and bare:
-                self._note("bare delay", edge, bare[0])
+                self.remarks.add("bare delay", edge.span, key=bare[0].key)
         if not stated and not bare:
             return None, None
-        self._note("length" if stated else "bare length", edge, _NO_VALUE if stated else bare[0])
+        self.remarks.add("length" if stated else "bare length", edge.span, key=bare[0].key if bare else "")
         km = self._first("length", edge, stated or [(exact(value.text) or Fraction(0), value) for value in bare])
-        return (km if km.denominator <= 1000 else round(km, 3)) * SECONDS_PER_KM, km
+        return to_the_metre(km) * SECONDS_PER_KM, km
 
     def _measure(
         self, edge: GraphEdge, field: str, given: Given, stated: list[tuple[Fraction, Value]], bare: list[Value]
@@ -190,7 +172,7 @@ class _Links:
         amount, read = stated[0]
         for rival, value in stated[1:]:
             if not agree(amount, rival):
-                self._rivals.setdefault((field, read.key, value.key), (edge.span, read, value))
+                self.remarks.add_rival(field, edge.span, (read.key, read.text), (value.key, value.text))
         return amount
 
 

@@ -19,7 +19,7 @@ def read_graphml(root: Element, source: Source, findings: Findings) -> Graph:
     keys = root.all("key")
     names = {key.attributes.get("id", ""): _name(key) for key in keys}
     defaults = {tag: _defaults(keys, tag) for tag in ("node", "edge")}
-    graph, groups = Graph(), set()
+    graph, groups = Graph(has_crs="crs" in _data(tops[0], names, [])), set()
     for element, edge_default in _members(tops[0]):
         given, span = element.attributes, element.span(source)
         if element.tag == "hyperedge":

@@ -9,6 +9,7 @@ from typing import Any
 from nsdplang.errors.diagnostics import Span
 from nsdplang.files.reading import Source
 from nsdplang.importers.findings import Findings
+from nsdplang.importers.tables.sheet import Number
 from nsdplang.importers.topologies.graph import check_limits, malformed
 
 _STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[\[\]{}]')
@@ -16,7 +17,7 @@ _STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[\[\]{}]')
 Objects = list[tuple[dict[str, Any], Span]]
 
 
-class Whole(str):
+class Whole(Number):
     """A whole number, as opposed to text that spells one."""
 
 
@@ -26,7 +27,7 @@ class Document:
         self._starts = _item_starts(source, findings)
         try:
             self.top: dict[str, Any] = json.loads(
-                source.text, parse_float=str, parse_int=Whole, parse_constant=str, strict=False
+                source.text, parse_float=Number, parse_int=Whole, parse_constant=str, strict=False
             )
         except json.JSONDecodeError as error:
             problem = error.msg.lower().removesuffix(" at")
@@ -66,6 +67,8 @@ def id_of(value: object) -> str | None:
 def _text(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_text, value))
+    if isinstance(value, str):
+        return value
     return "" if value is None or isinstance(value, dict) else str(value)
 
 

@@ -9,7 +9,8 @@ _FORM = "node-link JSON"
 
 
 def read_node_link(document: Document, options: Options, findings: Findings) -> Graph:
-    graph, top = Graph(), document.top
+    top = document.top
+    graph = Graph(has_crs=isinstance(top.get("graph"), dict) and "crs" in top["graph"], settings=["ends"])
     for index, (node, span) in enumerate(document.objects("nodes", _FORM)):
         graph.nodes.append(GraphNode(id_of(node.get("id", str(index))), attributes_of(node), span))
     directed = None if top.get("directed") is None else str(top["directed"]).lower() in ("true", "1")

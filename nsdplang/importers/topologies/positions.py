@@ -1,11 +1,14 @@
 """Which of a topology's coordinates are places on Earth."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from nsdplang.importers.findings import Findings, counted
-from nsdplang.importers.measures import is_on_earth
+from nsdplang.importers.measures import Distance, great_circle_km, is_on_earth
+from nsdplang.importers.names import tidy
 from nsdplang.importers.options import Options, to_add
-from nsdplang.importers.records import Point
+from nsdplang.importers.records import NodeRecord, Point
 from nsdplang.importers.topologies.graph import GraphNode
 from nsdplang.importers.topologies.roles import Given
 
@@ -28,7 +31,7 @@ def positions_of(
     if order == "none":
         return [None] * len(nodes)
     pairs = [(point, node) for node, given, point in nodes if point and "longitude" not in given]
-    if pairs and order is None and meaning != "map":
+    if pairs and order is None:
         points, span = [point for point, _ in pairs], pairs[0][1].span
         # A bare pair does not say what it is. Layout programs fill the unit square, or go off the globe.
         is_layout = len(points) > 1 and all(max(map(abs, point)) <= 1.000001 for point in points)
@@ -51,6 +54,23 @@ def positions_of(
         message = f"ignored the coordinates of {counted(len(bad), 'node')}: they are no place on Earth"
         findings.remark("W536", message, bad[0].span, to_add("coordinates = none"))
     return positions
+
+
+def distances_on_the_ground(nodes: Sequence[GraphNode], records: Mapping[str, NodeRecord]) -> Distance:
+    """From the x and y of a stated coordinate system, which are degrees or else taken for metres."""
+    points = {}
+    for node in nodes:
+        with suppress(KeyError, ValueError):
+            points[records[tidy(node.id or "")].name] = float(node.attributes["x"]), float(node.attributes["y"])
+    is_in_degrees = all(is_on_earth(*point) for point in points.values())
+
+    def km_between(source: str, target: str) -> float | None:
+        if source not in points or target not in points:
+            return None
+        ends = points[source], points[target]
+        return great_circle_km(*ends) if is_in_degrees else math.dist(*ends) / 1000
+
+    return km_between
 
 
 def _coordinates(given: Given) -> list[str]:

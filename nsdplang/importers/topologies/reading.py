@@ -9,11 +9,12 @@ from nsdplang.files.reading import Source, decode, read_bytes
 from nsdplang.files.writing import StrPath
 from nsdplang.importers.demand_checks import settled_demands
 from nsdplang.importers.findings import Findings, counted, quoted, some_of
-from nsdplang.importers.link_checks import check_lengths, settle_directions, unify_risks
+from nsdplang.importers.idle_settings import warn_of_idle_settings
+from nsdplang.importers.link_checks import check_lengths, override_directions, settle_directions, unify_risks
+from nsdplang.importers.measures import Distance
 from nsdplang.importers.names import is_called
-from nsdplang.importers.options import Options, choosing, in_quotes, to_add
-from nsdplang.importers.records import DemandRecord, Imported, LinkRecord, What
-from nsdplang.importers.topologies.geojson import read_geojson
+from nsdplang.importers.options import Options, Surroundings, choosing, in_quotes, to_add
+from nsdplang.importers.records import DemandRecord, Imported, LinkRecord, NodeRecord, What
 from nsdplang.importers.topologies.gml import read_gml
 from nsdplang.importers.topologies.graph import Graph
 from nsdplang.importers.topologies.graph_demands import demand_records
@@ -22,6 +23,7 @@ from nsdplang.importers.topologies.graph_nodes import node_records
 from nsdplang.importers.topologies.graphml import read_graphml
 from nsdplang.importers.topologies.json_document import Document
 from nsdplang.importers.topologies.node_link import read_node_link
+from nsdplang.importers.topologies.positions import distances_on_the_ground
 from nsdplang.importers.topologies.repetita import read_repetita
 from nsdplang.importers.topologies.roles import Roles
 from nsdplang.importers.topologies.sndlib import read_sndlib_native, read_sndlib_xml
@@ -32,7 +34,7 @@ _FIRST_WORDS = re.compile(
     r"|(?P<repetita>^[^\S\n]*(?:NODES|DEMANDS)[^\S\n]+\d+\s+label\s)|(?<!\S)graph\s*\[",
     re.MULTILINE | re.IGNORECASE,
 )
-_FORMATS = "GraphML, GML, SNDlib, REPETITA, GeoJSON or node-link JSON"
+_FORMATS = "GraphML, GML, SNDlib, REPETITA, node-link JSON, GeoJSON, KML, a Shapefile or a GeoPackage"
 
 
 def read_topology(path: StrPath, what: What | None = None, options: Options | None = None) -> Imported:
@@ -60,17 +62,18 @@ def topology_in(data: bytes, file: str, what: What | None, options: Options) -> 
     if what in (None, "links"):
         roles["links"] = Roles("links", options, findings)
         roles["links"].disown_misfits(graph.edges)
-        links = link_records(graph, nodes | graph.outside, points, roles["links"], options, findings)
+        links = link_records(graph, nodes, points, roles["links"], options, findings)
         roles["links"].report_unread(graph.edges)
-        _direct(links, options, findings)
+        if "directed" not in options.column:
+            override_directions(links, options, findings)
+        settle_directions(links, options, findings)
         unify_risks(links, findings)
         if graph.modules and options.directed is None and all(link.directed for link in links):
             message = "a link's two directions are listed apart, and buy together: a module serves both, at one price"
             findings.remark(
                 "W573", message, links[0].span if links else start, f"if that will do, {to_add('directed = true')}"
             )
-        places = {node.name: node.position for node in (*graph.outside.values(), *nodes.values())}
-        check_lengths(links, places, options, findings)
+        check_lengths(links, _distances(graph, nodes, options), options, findings)
     elif what == "demands":
         roles["demands"] = Roles("demands", options, findings)
         demands += settled_demands(
@@ -79,7 +82,7 @@ def topology_in(data: bytes, file: str, what: What | None, options: Options) -> 
         roles["demands"].report_unread(graph.demands)
     if what is None:
         _mention_demands(graph, file, options, findings)
-    _check_choices(roles, options, start, findings)
+    _check_choices(graph, roles, what, options, start, findings)
     findings.raise_errors()
     own = tuple(nodes.values()) if what in (None, "nodes") else ()
     aliases = {"id": {key: node.name for key, node in nodes.items()}} if own else {}
@@ -91,8 +94,6 @@ def _graph(source: Source, what: What | None, options: Options, findings: Findin
     first, start = source.text.lstrip()[:1], Span(source.file, 1)
     if first == "{":
         document = Document(source, findings)
-        if document.top.get("type") in ("FeatureCollection", "Feature"):
-            return read_geojson(document, what != "nodes", options, findings)
         if "nodes" in document.top:
             return read_node_link(document, options, findings)
         message = f'{source.file} is JSON, but not a topology: it has no "nodes", and is no GeoJSON FeatureCollection'
@@ -116,21 +117,10 @@ def _graph(source: Source, what: What | None, options: Options, findings: Findin
 
 def _check_has(graph: Graph, what: What | None, file: str, findings: Findings) -> None:
     parts = {"nodes": graph.nodes, "links": graph.edges, "demands": graph.demands}
-    if not (parts[what] if what else graph.nodes or (graph.edges and graph.outside)):
+    if not (parts[what] if what else graph.nodes):
         hint = f"read its demands with: import demands {in_quotes(os.path.basename(file))}" if graph.demands else None
         findings.raise_errors()
         raise findings.fatal("E522", f"the topology has no {what or 'nodes'}", Span(file, 1), hint)
-
-
-def _direct(links: Sequence[LinkRecord], options: Options, findings: Findings) -> None:
-    """For a topology, `directed` counts for more than the file, whose writer may have had no choice."""
-    one_way = {(link.source, link.target) for link in links if link.directed} if options.directed is False else set()
-    if twins := [link for link in links if (link.target, link.source) in one_way and link.directed]:
-        message = f"directed = false doubles {counted(len(twins), 'link')} that the file lists once for each direction"
-        findings.remark("W561", message, twins[0].span, "leave it out to read each as one direction")
-    for link in links if options.directed is not None else ():
-        link.directed = options.directed
-    settle_directions(links, options, findings)
 
 
 def _mention_demands(graph: Graph, file: str, options: Options, findings: Findings) -> None:
@@ -141,13 +131,38 @@ def _mention_demands(graph: Graph, file: str, options: Options, findings: Findin
         findings.remark(code, message, graph.demands[0].span, f"write {line}, or {to_add('ignore = [demands]')}")
 
 
-def _check_choices(roles: Mapping[str, Roles], options: Options, span: Span, findings: Findings) -> None:
-    keys = list(dict.fromkeys(key for own in roles.values() for key in own.keys))
-    read = {field for own in roles.values() for field in own.fields}
+def _distances(graph: Graph, nodes: Mapping[str, NodeRecord], options: Options) -> Distance:
+    places = {node.name: node.position for node in nodes.values()}
+    if graph.has_crs and options.coordinates != "none" and not any(places.values()):
+        return distances_on_the_ground(graph.nodes, nodes)
+    return Surroundings(nodes=places).km_between
+
+
+def _check_choices(
+    graph: Graph, roles: Mapping[str, Roles], what: What | None, options: Options, span: Span, findings: Findings
+) -> None:
+    keys = list(dict.fromkeys(key for part in roles.values() for key in part.keys))
+    read = {field for part in roles.values() for field in part.fields}
     for field, name in options.column.items():
-        if field not in ("source", "target") and not any(is_called(key, name) for key in keys):
+        choosers = [part for kind, part in roles.items() if field in part.chosen and what in (None, kind)]
+        if not choosers:
+            message = f"column.{field} applies to nothing here: no attribute of a topology can be the {field}"
+            findings.remark("W568", message, span, "leave it out")
+        elif not any(is_called(key, name) for key in keys):
             message = f"the file has no attribute {quoted(name)}; it has {some_of(keys, 12)}"
             findings.error("E526", message, span, did_you_mean(name, keys))
+        elif not any(is_called(key, name) for part in choosers for key in part.keys):
+            message = f"column.{field} applies to nothing here: {quoted(name)} is an attribute of other parts"
+            findings.remark("W568", message, span, "leave it out")
     for field in (field for field in options.unit if field not in read and field not in options.column):
         message = f"unit.{field} applies to nothing: no attribute is read as the {field}"
         findings.remark("W568", message, span, to_add(choosing(field, "ATTRIBUTE")))
+    heeded = ["encoding", *graph.settings, *["coordinates"] * _heeds_coordinates(graph, roles, what, options)]
+    warn_of_idle_settings(options, heeded, [*keys, *graph.ignorable, "demands"], span, findings)
+
+
+def _heeds_coordinates(graph: Graph, roles: Mapping[str, Roles], what: What | None, options: Options) -> bool:
+    if what == "links" and options.coordinates and all("delay" in roles["links"].of(edge) for edge in graph.edges):
+        return False
+    read = roles["nodes"].fields
+    return "pos" in read or (options.coordinates == "none" and ("longitude" in read or graph.has_crs))

@@ -15,7 +15,7 @@ from nsdplang.importers.topologies.graph import GraphEdge, GraphNode
 from nsdplang.importers.unread import SAMPLED, Leftovers, Unread
 
 # The attributes of each role, best first.
-_ROLES: Mapping[What, Mapping[str, str]] = {
+ROLES: Mapping[What, Mapping[str, str]] = {
     "nodes": {
         "name": "label name",
         "kind": "kind",
@@ -38,6 +38,7 @@ _ROLES: Mapping[What, Mapping[str, str]] = {
         "modules": "modules",
         "risks": "risks srlg srlgs",
         "safe": "safe",
+        "directed": "",
     },
     "demands": {"rate": "rate"},
 }
@@ -58,7 +59,7 @@ Given = dict[str, list[Value]]  # by role, best first
 class Roles:
     def __init__(self, what: What, options: Options, findings: Findings) -> None:
         self._what, self._options, self._findings = what, options, findings
-        roles = {role: words.split() for role, words in _ROLES[what].items()}
+        roles = {role: words.split() for role, words in ROLES[what].items()}
         if not options.spec.sells_modules and options.buy is None and "modules" not in options.column:
             roles.pop("modules", None)
         for name in options.spec.resources if what == "nodes" else ():
@@ -79,6 +80,11 @@ class Roles:
     @property
     def keys(self) -> Sequence[str]:
         return list(self._meanings)
+
+    @property
+    def chosen(self) -> set[str]:
+        """The X of each `column.X` that counts here."""
+        return set(map(_key, self._chosen))
 
     def of(self, item: GraphNode | GraphEdge) -> Given:
         attributes = item.attributes

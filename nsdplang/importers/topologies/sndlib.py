@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from nsdplang.errors.diagnostics import Span
@@ -64,7 +65,8 @@ def read_sndlib_xml(root: Element, source: Source, what: What | None, options: O
         capacity = link.text_at("preInstalledModule", "capacity") or "0"
         links.append(_Link(link.text_at("source"), link.text_at("target"), capacity, offer))
     for demand in root.all("demands", "demand"):
-        values = demand.text_at("demandValue") or "?", demand.text_at("maxPathLength") or "UNLIMITED"
+        traffic = _traffic(demand.text_at("demandValue") or "?", demand.text_at("routingUnit") or "1")
+        values = traffic, demand.text_at("maxPathLength") or "UNLIMITED"
         demands.append(_Demand(demand.text_at("source"), demand.text_at("target"), *values, demand.span(source)))
     paths = next((own.span(source) for own in root.all("demands", "demand", "admissiblePaths")), None)
     return _completed(graph, _Content(links, demands, root.text_at("meta", "unit"), paths), what, options, findings)
@@ -93,6 +95,8 @@ def read_sndlib_native(source: Source, what: What | None, options: Options, find
 
 
 def _completed(graph: Graph, content: _Content, what: What | None, options: Options, findings: Findings) -> Graph:
+    graph.settings = ["buy"]
+    graph.ignorable = ["modules", "setup_cost", "max_path_length"]
     field = "rate" if what == "demands" else "bandwidth"
     unit = options.unit.get(field) or content.unit or _USUAL_UNIT
     for demand in content.demands:
@@ -145,10 +149,18 @@ def _demands(items: list[_Item], source: Source, findings: Findings | None) -> I
     for at in range(0, len(items), 5):
         demand = items[at : at + 5]
         if ends := _ends(demand, [False, True, False, False, False]):
-            yield _Demand(*ends, demand[3].word, demand[4].word, _span(source, demand[0]))
+            yield _Demand(*ends, _traffic(demand[3].word, demand[2].word), demand[4].word, _span(source, demand[0]))
         elif findings:
             message = "a demand is a name, ( source target ), a routing unit, a value and a limit on its hops"
             raise findings.fatal("E522", message, _span(source, demand[0]))
+
+
+def _traffic(value: str, routing_unit: str) -> str:
+    """A demand's value counts routing units. If either is not valid, that one is left for the message."""
+    for text in (value, routing_unit):
+        if (amount := exact(text)) is None or amount < 0:
+            return text
+    return str(Decimal(value) * Decimal(routing_unit))
 
 
 def _ends(items: list[_Item], groups: list[bool]) -> tuple[str, str] | None:
