@@ -86,7 +86,7 @@ def rename(project: Project, file: str, line: int, column: int, new: str) -> dic
 def _file_with_unread_rows(names: Names, symbol: Symbol) -> str | None:
     """One in which a param chooses what is read, and that holds the name, or cannot be searched for it."""
     for statement in names.statements if symbol.kind in ("node", "slice", "module") else ():
-        choices = (x.value for x in statement.attributes if x.key.partition(".")[0] in _CHOOSING)
+        choices = (setting.value for setting in statement.attributes if setting.key.partition(".")[0] in _CHOOSING)
         if statement.keyword == "import" and any(name.span in names.heard.params for name in names_in(tuple(choices))):
             file = statement.name(-1)
             try:

@@ -1,6 +1,6 @@
 """Saying which of an import's settings its file gave nothing to act on."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 
 from nsdplang.errors.diagnostics import Span, did_you_mean
 from nsdplang.importers.findings import Findings, quoted
@@ -22,11 +22,11 @@ _USES = {
 
 
 def warn_of_idle_settings(
-    options: Options, heeded: Collection[str], ignorable: Iterable[str], span: Span, findings: Findings
+    options: Options, heeded: Mapping[str, bool], ignorable: Iterable[str], span: Span, findings: Findings
 ) -> None:
-    """`heeded` are the settings that the reader acted on, and `ignorable` what the file has for `ignore` to name."""
+    """`heeded` tells the settings that the reader acted on, and `ignorable` is what `ignore` may name."""
     for setting, use in _USES.items():
-        if getattr(options, setting) is not None and setting not in heeded:
+        if getattr(options, setting) is not None and not heeded.get(setting):
             findings.remark("W568", f"{setting} applies to nothing here: it is for {use}", span, "leave it out")
     names = list(dict.fromkeys(ignorable)) if options.ignore else []
     for ignored in options.ignore:

@@ -34,7 +34,7 @@ class Areas:
             hint = "are the area's longitudes first?" if places else "give the nodes a longitude and a latitude"
             self._findings.add(Code.NO_MATCH, f"no node is within '{reference.text}'", reference.span, hint)
         elif unplaced := [name for name, node in nodes.items() if node.kind == "access" and not node.position]:
-            others = f", and so do {len(unplaced) - 1:,} more" * (len(unplaced) > 1)
+            others = f", and so do {len(unplaced) - 1:,} more" if unplaced[1:] else ""
             message = f"the site {unplaced[0]} has no position and counts as outside the area{others}"
             self._findings.add(Code.UNPLACED, message, reference.span, "give it a longitude and a latitude")
         return inside

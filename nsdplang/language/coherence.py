@@ -34,7 +34,7 @@ def _check_delays(spec: Spec, findings: Findings) -> None:
             if float(arc.delay) * LIGHT_KM_A_SECOND < 0.995 * km - _SITE_KM:
                 too_fast.setdefault(frozenset((arc.source, arc.target)), (arc, km))
     for arc, km in list(too_fast.values())[:1]:
-        others = f", and so are {len(too_fast) - 1:,} more" * (len(too_fast) > 1)
+        others = f", and so are {len(too_fast) - 1:,} more" if len(too_fast) > 1 else ""
         message = (
             f"the link from {arc.source} to {arc.target} is faster than light{others}: "
             f"it takes {show_time(arc.delay)}, and its ends are {km:,.1f} km apart"

@@ -250,3 +250,11 @@ def test_the_command_writes_a_map_as_a_spec(nsdp, load):
     spec = nsdplang.loads(text)
     assert (status, links(spec)) == (0, links(load('import "m.gpkg"')))
     assert [node.resources for node in spec.nodes] == [{"cpu": 8}] * 3 + [{}]
+
+
+def test_a_geopackage_with_unsaved_edits_gets_a_warning(load):
+    write_layer("m.gpkg", "sites", [site("a")])
+    with closing(sqlite3.connect("m.gpkg")) as database:
+        database.executescript("PRAGMA journal_mode = WAL; UPDATE gpkg_contents SET description = 'edited'")
+        assert warned(load('import "m.gpkg"')) == ["W554"]
+    assert warned(load('import "m.gpkg"')) == []

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_bytes
-from nsdplang.importers.findings import Findings, some_of
+from nsdplang.importers.findings import Findings
 from nsdplang.importers.maps.features import Path
+from nsdplang.importers.maps.layer_choice import names_of
 from nsdplang.importers.maps.opening import layers_in
 from nsdplang.importers.maps.projection import to_degrees
 from nsdplang.importers.options import TO_ADD, Options
@@ -46,7 +47,9 @@ def read_area(path: str, data: bytes | None = None) -> Area:
         layers = layers_in(read_bytes(path) if data is None else data, path, None, findings)
         if layers is None:
             raise findings.fatal("E520", f"{path} is not GeoJSON, KML, a Shapefile or a GeoPackage", start)
-        layers = [layer for layer in layers if any(x.polygons or x.role == "areas" for x in layer.features)]
+        layers = [
+            layer for layer in layers if any(feature.polygons or feature.role == "areas" for feature in layer.features)
+        ]
         for layer in layers:
             to_degrees(layer, Options(), findings)
         features = [feature for layer in layers for feature in layer.features]
@@ -58,7 +61,7 @@ def read_area(path: str, data: bytes | None = None) -> Area:
     if not layers:
         raise findings.fatal("E522", f"{path} has no polygon", start, "draw the area as a polygon, and not as a line")
     if len(layers) > 1:
-        message = f"the area is the polygons of several layers together: {some_of([x.name or '' for x in layers])}"
+        message = f"the area is the polygons of several layers together: {names_of(layers)}"
         findings.remark("W578", message, start, "if only one is meant, save it as a file of its own")
     polygons = [rings for feature in features for rings in feature.polygons]
     return Area(polygons, list(map(_without_settings, findings.diagnostics)))

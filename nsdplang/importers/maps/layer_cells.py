@@ -106,7 +106,7 @@ class LayerCells(Cells):
             return None
         amount, read = stated[0]
         for key in (key for rival, key in stated[1:] if not agree(amount, rival)):
-            rivals = ((self.heading(x), self.cell(row, x)) for x in (read, key))
+            rivals = ((self.heading(side), self.cell(row, side)) for side in (read, key))
             self.remarks.add_rival(field, span, *rivals)
         return to_the_metre(amount) if field == "length" else amount
 
@@ -159,8 +159,8 @@ class LayerCells(Cells):
         """The Topology Zoo's LinkSpeedRaw, and its LinkSpeed with LinkSpeedUnits."""
         bare = []
         for key in self.filled(row, "raw_speed") + self.filled(row, "speed"):
-            units = [self.cell(row, x) for x in self.filled(row, "speed_unit")] + [self._bandwidth_unit]
-            unit = "bps" if self.columns[key].field == "raw_speed" else units[0]
+            stated_unit = self.cell(row, "speed_unit") if self.is_filled(row, "speed_unit") else self._bandwidth_unit
+            unit = "bps" if self.columns[key].field == "raw_speed" else stated_unit
             rate, has_unit = quantity(self.cell(row, key), unit, "rate")
             if rate is not None and has_unit:
                 return [(rate, key)], []

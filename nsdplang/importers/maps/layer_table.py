@@ -45,7 +45,8 @@ def sheet_of(features: Sequence[Feature], start: Span, findings: Findings) -> La
     rows = [Row(0, start.line, list(map(tidy, keys)))]
     for number, feature in enumerate(features, 1):
         texts = (feature.attributes.get(key, "") for key in keys)
-        rows.append(Row(number, feature.span.line, [x if isinstance(x, Number) else tidy(x) for x in texts]))
+        cells = [text if isinstance(text, Number) else tidy(text) for text in texts]
+        rows.append(Row(number, feature.span.line, cells))
 
     def span(row: Row, column: int) -> Span:
         """A heading is shown where it first has a value."""
@@ -72,10 +73,12 @@ class LayerVocabulary(Vocabulary):
     def spellings(self) -> dict[str, str]:
         fields = {*FIELDS[self.what], *self.options.spec.resources} - {"kind", *ENDS}
         usual = {word: key for word, key in super().spellings().items() if key in fields}
-        return usual | dict.fromkeys(OTHER_NAMES if self.what == "nodes" else (), "name")
+        names = (word for word in OTHER_NAMES if self.what == "nodes" and word != "id")  # `fid` is no slip for it
+        return usual | dict.fromkeys(names, "name")
 
     def _is_ignored(self, heading: str) -> bool:
-        return self.options.ignores(heading) and not any(is_called(heading, x) for x in self.options.column.values())
+        chosen = self.options.column.values()
+        return self.options.ignores(heading) and not any(is_called(heading, name) for name in chosen)
 
     def _headings(self) -> dict[str, list[str]]:
         return {field: words.split() for field, words in _FIELDS[self.what].items()}

@@ -21,7 +21,8 @@ def mention_leftovers(
     """`offered` are the layers that the import could have meant, and `known` has the sites."""
     features = [feature for layer in chosen for feature in layer.features]
     if not any(layer.has("links") for layer in chosen):  # the links may be in a plain table
-        features += [feature for layer in offered if not layer.has_geometry for feature in layer.features]
+        tables = (layer for layer in offered if not layer.has_geometry and layer not in chosen)
+        features += [feature for layer in tables for feature in layer.features]
     doubtful: list[Feature] = []
     harmless: list[Feature] = []
     for feature in (feature for feature in features if feature.role not in ("nodes", "links")):

@@ -85,17 +85,19 @@ class LineEnds:
         points = path[0], path[-1]
         if not any(named):
             return [self.drawn_to(point, span) for point in points], False
-        are_firm = [bool(end) and self._is_firm(side, named) for side, end in zip(ENDS, named, strict=True)]
-        gaps = [
-            sum(self._gap(end, point) for end, point in zip(named, way, strict=True)) for way in (points, points[::-1])
-        ]
-        # A name that may be something else turns a line round only if it then fits.
-        is_turned = gaps[1] + METRE < gaps[0] and (any(are_firm) or gaps[1] <= 2 * self._options.reach or all(named))
-        ends = list(zip(named, are_firm, strict=True))[:: -1 if is_turned else 1]
-        sites = [
-            self._site(end, is_firm, point, path, span) for (end, is_firm), point in zip(ends, points, strict=True)
-        ]
-        return sites, is_turned and (any(are_firm) or "directed" in self._cells.columns)
+        is_turned = self._fits_better_turned(named, points)
+        sites = []
+        for side, point in zip((1, 0) if is_turned else (0, 1), points, strict=True):
+            sites.append(self._site(named[side], self._is_firm(side, named), point, path, span))
+        has_direction = "directed" in self._cells.columns or self._is_firm(0, named) or self._is_firm(1, named)
+        return sites, is_turned and has_direction
+
+    def _fits_better_turned(self, named: Sequence[Named | None], points: tuple[Point, Point]) -> bool:
+        as_drawn = sum(map(self._gap, named, points))
+        turned = sum(map(self._gap, named, reversed(points)))
+        # A lone name may be something else, so it turns a line round only if it then fits.
+        is_telling = all(named) or self._is_firm(0, named) or self._is_firm(1, named) or turned <= self._options.reach
+        return is_telling and turned + METRE < as_drawn
 
     def _named(self, row: Row, side: str) -> Named | None:
         cells = self._cells
@@ -117,10 +119,11 @@ class LineEnds:
             self._called[text] = _called(self._options.spec, text) or _called(self._options.spec, id_of(text) or "")
         return self._called[text]
 
-    def _is_firm(self, side: str, named: Sequence[Named | None]) -> bool:
+    def _is_firm(self, side: int, named: Sequence[Named | None]) -> bool:
         """Whether a name counts for more than the drawing: the spec chose its column, or it is one of a usual pair."""
         ranks = [self._cells.columns[end.key].rank for end in named if end]
-        return side in self._options.column or (len(ranks) == len(ENDS) and GUESSED not in ranks)
+        is_chosen = named[side] is not None and ENDS[side] in self._options.column
+        return is_chosen or (len(ranks) == len(ENDS) and GUESSED not in ranks)
 
     def _gaps(self, named: Named, point: Point) -> list[tuple[float, str]]:
         """The km to each site so called, nearest first. One that has no place just fits anywhere."""
@@ -158,4 +161,6 @@ def snap_for(km: float) -> float:
 
 
 def _called(spec: Surroundings, text: str) -> dict[str, None]:
-    return dict.fromkeys([*[text] * (text in spec.nodes), *spec.aliases.get(text, ())])
+    """The site of that name comes before those that have it as an id or a label."""
+    aliased = spec.aliases.get(text, ())
+    return dict.fromkeys([text, *aliased] if text in spec.nodes else aliased)

@@ -62,7 +62,8 @@ def _junctions(
             position = None if options.coordinates == "none" else joint.point
             junctions[joint] = NodeRecord(next(names), "core", {}, position, routes[leg.line].span, is_junction=True)
     if added := list(junctions.values()):
-        message = f"added {counted(len(added), 'node')} where lines meet at no site: {some_of([x.name for x in added])}"
+        listed = some_of([node.name for node in added])
+        message = f"added {counted(len(added), 'node')} where lines meet at no site: {listed}"
         cells.findings.remark("N579", message, added[0].span)
     return junctions
 

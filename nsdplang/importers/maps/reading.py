@@ -29,13 +29,13 @@ _DRAWN_AS = {"nodes": "points", "links": "lines", "demands": "features", None: "
 
 def records_in(layers: Sequence[Layer], file: str, what: What | None, options: Options, findings: Findings) -> Imported:
     """The part of the map that `what` names, or else its nodes and links. Raises SpecError."""
-    start, link_options = Span(file, 1), options
+    start = Span(file, 1)
+    link_options = options
     if is_report(layers):
         as_network(layers[0], options)
         link_options = report_options(options)
     chosen = chosen_layers(layers, what, options, start, findings)
-    heeded = ["layer"] * any(layer.name for layer in layers)
-    heeded += ["encoding"] * any(layer.takes_encoding for layer in chosen)
+    heeded = {"layer": any(layer.name for layer in layers), "encoding": any(layer.takes_encoding for layer in chosen)}
     if what and chosen and (what == "demands" or not any(layer.has_geometry for layer in chosen)):
         table = sheet_of([feature for layer in chosen for feature in layer.features], start, findings)
         return records_of(table, Vocabulary(what, options), file, heeded, findings)
@@ -56,7 +56,7 @@ def records_in(layers: Sequence[Layer], file: str, what: What | None, options: O
     offered = layers if what is None and options.layer is None else chosen
     mention_leftovers(offered, chosen, what, known, options, findings)
     findings.raise_errors()
-    heeded += _heeded(sites, links, lines, options)
+    heeded |= _heeded(sites, links, lines, options)
     ignorable = [*points.rows[0].cells, *lines.rows[0].cells, "unplaced", "loose_ends", "polygons", "demands"]
     warn_of_idle_settings(options, heeded, ignorable, start, findings)
     return replace(
@@ -69,12 +69,12 @@ def records_in(layers: Sequence[Layer], file: str, what: What | None, options: O
     )
 
 
-def _heeded(sites: Imported, links: Imported, lines: LayerSheet, options: Options) -> list[str]:
-    """The settings that had something to act on."""
+def _heeded(sites: Imported, links: Imported, lines: LayerSheet, options: Options) -> dict[str, bool]:
+    """Whether each setting had something to act on."""
     is_drawn = any(feature.lines for feature in lines.features)
     needs_no_places = not sites.nodes and is_drawn and all(link.delay is not None for link in links.links)
     heeds_coordinates = options.coordinates != "none" or not needs_no_places
-    return ["decimal", "crs", *["coordinates"] * heeds_coordinates, *["snap", "through"] * is_drawn]
+    return {"decimal": True, "crs": True, "coordinates": heeds_coordinates, "snap": is_drawn, "through": is_drawn}
 
 
 def _features(layers: Sequence[Layer], role: Role) -> list[Feature]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.importers.findings import quoted
@@ -15,6 +16,8 @@ from nsdplang.importers.maps.places import METRE, Places
 from nsdplang.importers.options import Options, to_add
 from nsdplang.importers.records import Point
 from nsdplang.importers.tables.sheet import Row
+
+T = TypeVar("T")
 
 _SHORT_LOOP = 4  # times the reach: a longer one leaves its site
 
@@ -29,6 +32,7 @@ class Route:
     named: Sequence[Named | None] = ()
     sites: list[list[str | None]] = field(default_factory=list)  # at the two ends of each path
     km: float = 0
+    is_warned_of: bool = False  # for the sites that it bypasses
 
     def loose_points(self) -> Iterator[Point]:
         for path, sites in zip(self.paths, self.sites, strict=False):
@@ -49,7 +53,6 @@ class Routes:
         found = zip(points, self._places.nearest(points), strict=True) if places else ()
         self._nearest = {point: Nearest(self._names[index], km, is_tied) for point, (index, km, is_tied) in found}
         self._ends = LineEnds(cells, options, self._nearest)
-        self._warned: set[int] = set()  # of lines that bypass sites
 
     def legs(self) -> list[Leg]:
         """Any joint that is left is a junction. Raises SpecError."""
@@ -91,10 +94,8 @@ class Routes:
         elif all(route.named):
             route.sites = [[self._ends.undrawn(end, route.span) for end in route.named if end]]
         elif not self._cells.sheet.feature(route.row).fault:
-            hint = "name them in the attributes 'from' and 'to'"
-            self._cells.findings.error(
-                "E524", "this link has no line, and does not name both its ends", route.span, hint
-            )
+            message = "this link has no line, and does not name both its ends"
+            self._cells.findings.error("E524", message, route.span, "name them in the attributes 'from' and 'to'")
 
     def _bridge_gaps(self, route: Route) -> None:
         """Pieces between two named sites, which touch no third, are one badly drawn route."""
@@ -112,30 +113,35 @@ class Routes:
         points = list({point: None for route in self.routes for point in route.loose_points()})
         joints = Places(points)
         joint_at = {point: points[leader] for point, leader in zip(points, joints.clusters(self._reach), strict=True)}
-        passed_sites, passed_joints = self._places.along(paths, self._reach), joints.along(paths, self._reach)
-        through, index = self._options.through, 0
+        passed_sites = _along(self._places, self._names, paths, self._reach)
+        passed_joints = _along(joints, list(joint_at.values()), paths, self._reach)
         for line, route in enumerate(self.routes):
-            owner = None if through == "join" else line
-            loose = {joint_at[point] for point in route.loose_points()}
-            # A plain line from site to site has always been one link, so it is cut only if the spec says so.
-            is_cut = through == "join" or (through is None and (len(route.paths) > 1 or bool(loose)))
             if not route.paths:
                 source, target = filter(None, route.sites[0])
                 yield Leg(line, source, target, 0)
-            for path, sites in zip(route.paths, route.sites, strict=False):
-                passed = [(km, self._names[place]) for km, place in passed_sites.get(index, ())]
-                passed = [(km, site) for km, site in passed if site not in self._absent]
-                stops: list[tuple[float, End]] = [*passed] if is_cut else []
-                met = ((km, joint_at[points[place]]) for km, place in passed_joints.get(index, ()))
-                stops += [(km, Joint(point, owner)) for km, point in met if owner is None or point in loose]
-                bypassed = [site for _, site in passed if site not in sites]
-                if bypassed and through is None and not is_cut:
-                    self._cells.remarks.add("through", route.span, site=bypassed[0])
-                    self._warned.add(line)
+                continue
+            owner = None if self._options.through == "join" else line
+            loose = {joint_at[point] for point in route.loose_points()}
+            for path, sites in zip(route.paths, route.sites, strict=True):
+                stops = self._stops(route, sites, next(passed_sites), is_plain=len(route.paths) == 1 and not loose)
+                stops += [(km, Joint(at, owner)) for km, at in next(passed_joints) if owner is None or at in loose]
                 ends = [site or Joint(joint_at[path[end]], owner) for site, end in zip(sites, (0, -1), strict=True)]
-                route.km += (km := length_km(path))
-                yield from cut(line, ends, km, sorted(stops, key=lambda stop: stop[0]))
-                index += 1
+                length = length_km(path)
+                route.km += length
+                yield from cut(line, ends, length, sorted(stops, key=lambda stop: stop[0]))
+
+    def _stops(
+        self, route: Route, ends: Sequence[str | None], passed: Sequence[tuple[float, str]], is_plain: bool
+    ) -> list[tuple[float, End]]:
+        """A plain line from site to site may well be an express route, so it is cut only if the spec says so."""
+        through = self._options.through
+        present = [(km, site) for km, site in passed if site not in self._absent]
+        if through == "join" or (through is None and not is_plain):
+            return [*present]
+        if through is None and (bypassed := [site for _, site in present if site not in ends]):
+            self._cells.remarks.add("through", route.span, site=bypassed[0])
+            route.is_warned_of = True
+        return []
 
     def _without_loose_ends(self, legs: list[Leg]) -> list[Leg]:
         if self._options.ignores("loose_ends"):
@@ -159,15 +165,19 @@ class Routes:
         message = (
             f"this line ends at no site: the nearest, {quoted(site)}, is {km:,.3f} km from {point[0]:g}, {point[1]:g}"
         )
-        settings = ["through = join"] * meets_a_line + ["ignore = [loose_ends]", f"snap = {snap_for(km):g}"]
-        findings.error("E524", message + ", where it meets another line" * meets_a_line, span, to_add(*settings))
+        settings = ["ignore = [loose_ends]", f"snap = {snap_for(km):g}"]
+        if meets_a_line:
+            message += ", where it meets another line"
+            settings.insert(0, "through = join")
+        findings.error("E524", message, span, to_add(*settings))
 
     def _drop_loop(self, leg: Leg) -> None:
-        is_meant = self._options.ignores("loose_ends") or self._options.through == "bypass" or leg.line in self._warned
-        if leg.km > _SHORT_LOOP * self._reach and not is_meant:
-            self._cells.remarks.add("long loop", self.routes[leg.line].span, km=leg.km)
+        route = self.routes[leg.line]
+        is_known = self._options.ignores("loose_ends") or self._options.through == "bypass" or route.is_warned_of
+        if leg.km > _SHORT_LOOP * self._reach and not is_known:
+            self._cells.remarks.add("long loop", route.span, km=leg.km)
         else:
-            self._cells.remarks.add("loop", self.routes[leg.line].span)
+            self._cells.remarks.add("loop", route.span)
 
     def _check_named_ends(self, legs: Sequence[Leg]) -> None:
         """A line that branches has no two ends, but should reach the sites that it names."""
@@ -177,3 +187,9 @@ class Routes:
             for end in filter(None, route.named):
                 if not any((line, site) in reached for site in end.sites):
                     self._cells.remarks.add("missed end", route.span, key=self._cells.heading(end.key), text=end.text)
+
+
+def _along(places: Places, called: Sequence[T], paths: Sequence[Path], reach: float) -> Iterator[list[tuple[float, T]]]:
+    """For each path in turn, the km to each place that it passes, and what that is called."""
+    passed = places.along(paths, reach)
+    return ([(km, called[place]) for km, place in passed.get(index, ())] for index in range(len(paths)))

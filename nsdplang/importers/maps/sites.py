@@ -21,13 +21,16 @@ _AXES = ("longitude", "latitude")
 
 def named_sites(sheet: LayerSheet, header: Header, findings: Findings) -> list[NodeRecord]:
     """One for every row, where it is drawn. So a site's name does not depend on which rows a `where` keeps."""
-    labels, ids = ([column.index for column in header.columns if column.field == x] for x in ("name", "id"))
+    labels = [column.index for column in header.columns if column.field == "name"]
+    ids = [column.index for column in header.columns if column.field == "id"]
     sites = []
     for row in sheet.rows[1:]:
         feature = sheet.feature(row)
         site_id = next(filter(None, map(row.cell, ids)), tidy(feature.id or "")) or f"n{feature.number}"
-        label, position = first_label(map(row.cell, labels)), next(iter(feature.points), None)
-        sites.append(NodeRecord(label, position=position, span=feature.span, id=str(site_id)))
+        position = next(iter(feature.points), None)
+        sites.append(
+            NodeRecord(first_label(map(row.cell, labels)), position=position, span=feature.span, id=str(site_id))
+        )
     name_uniquely(sites, findings)
     return sites
 

@@ -1,7 +1,7 @@
 """A table's rows as records."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from nsdplang.errors.diagnostics import Span
 from nsdplang.files.reading import Source, decode, read_bytes
@@ -33,11 +33,13 @@ def table_in(data: bytes, file: str, what: What, options: Options) -> Imported:
     """The records of a CSV, TSV or xlsx table. Raises SpecError."""
     findings, vocabulary = Findings(), Vocabulary(what, options)
     table = _open(data, file, vocabulary, findings)
-    return records_of(table, vocabulary, file, ["encoding"] if table.delimiter else [], findings)
+    return records_of(table, vocabulary, file, {"encoding": table.delimiter is not None}, findings)
 
 
-def records_of(table: Sheet, vocabulary: Vocabulary, file: str, heeded: Sequence[str], findings: Findings) -> Imported:
-    """`heeded` are the settings that counted in opening the table."""
+def records_of(
+    table: Sheet, vocabulary: Vocabulary, file: str, heeded: Mapping[str, bool], findings: Findings
+) -> Imported:
+    """`heeded` tells the settings that counted in opening the table."""
     what, options = vocabulary.what, vocabulary.options
     header = locate_header(table, vocabulary, file, findings)
     rows = chosen_rows(table, header, data_rows(table, header, findings), options, findings)
@@ -54,7 +56,7 @@ def records_of(table: Sheet, vocabulary: Vocabulary, file: str, heeded: Sequence
         check_lengths(links, options.spec.km_between, options, findings)
     distances = (options.spec.km_between(link.source, link.target) for link in links if link.delay is None)
     uses_places = options.coordinates == "none" and ("longitude" in columns or any(distances))
-    heeded = [*heeded, "decimal", *["coordinates"] * uses_places]
+    heeded = {**heeded, "decimal": True, "coordinates": uses_places}
     warn_of_idle_settings(options, heeded, header.row.cells, Span(file, 1), findings)
     aliases = _aliases(cells, header, nodes) if nodes else {}
     return Imported(nodes, links, demands, tuple(findings.diagnostics), (), table.name, aliases, findings.doubts)

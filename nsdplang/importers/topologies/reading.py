@@ -157,7 +157,8 @@ def _check_choices(
     for field in (field for field in options.unit if field not in read and field not in options.column):
         message = f"unit.{field} applies to nothing: no attribute is read as the {field}"
         findings.remark("W568", message, span, to_add(choosing(field, "ATTRIBUTE")))
-    heeded = ["encoding", *graph.settings, *["coordinates"] * _heeds_coordinates(graph, roles, what, options)]
+    heeded = dict.fromkeys(["encoding", *graph.settings], True)
+    heeded["coordinates"] = _heeds_coordinates(graph, roles, what, options)
     warn_of_idle_settings(options, heeded, [*keys, *graph.ignorable, "demands"], span, findings)
 
 
