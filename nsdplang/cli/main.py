@@ -10,9 +10,10 @@ from importlib import import_module
 
 from nsdplang import __version__
 from nsdplang.cli import BAD_INPUT, STOPPED, VIOLATED, OutOfTime
+from nsdplang.cli.closed_streams import replace_closed_streams
 from nsdplang.errors import DesignError, NsdpError, SpecError
 from nsdplang.errors.diagnostics import printable
-from nsdplang.files.streams import is_closed_pipe, replace_closed_streams
+from nsdplang.files.streams import is_closed_pipe
 
 COMMANDS = {
     "check": "report a spec's errors, warnings and sizes, and what it imports",

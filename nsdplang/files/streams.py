@@ -13,14 +13,6 @@ def is_closed_pipe(error: OSError) -> bool:
     return sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
 
 
-def replace_closed_streams() -> None:
-    """Python has None for a stream that was closed at the start, and the next file opened would take its number."""
-    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
-        if getattr(sys, name) is None:
-            nothing = os.open(os.devnull, os.O_RDWR)
-            setattr(sys, name, os.fdopen(nothing, "w" if descriptor else "r", errors="backslashreplace"))
-
-
 def private_streams() -> tuple[BinaryIO, BinaryIO]:
     """Standard input and output on descriptors of their own, where no library can read or print."""
     reading, writing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

@@ -14,9 +14,12 @@ from tests.support import EXAMPLES, NSDP
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the shell closes the stream")
-def test_solving_with_standard_error_closed():
+@pytest.mark.parametrize("redirection", ["2>&-", "2</dev/null"])
+def test_solving_with_standard_error_closed(redirection):
     command = [*NSDP, "solve", EXAMPLES / "first.nsdp", "--json", "--verbose"]
-    assert json.loads(subprocess.check_output(["sh", "-c", '"$@" 2>&-', "sh", *command]))["status"] == "optimal"
+    assert (
+        json.loads(subprocess.check_output(["sh", "-c", f'"$@" {redirection}', "sh", *command]))["status"] == "optimal"
+    )
 
 
 @pytest.mark.parametrize(
