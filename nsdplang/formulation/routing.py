@@ -39,7 +39,7 @@ class Routing:
         self.flow, self.arc, self.columns = paths.flow, paths.arc, paths.columns
         self.most = paths.most
         self.read, self.write = paths.read, paths.write
-        self._paths = paths
+        self.paths = paths
         self.backups: PathColumns | None = None
         if (flows.protected & (leader != UNROUTED)).any():
             protected = np.where(flows.protected, leader, UNROUTED)
@@ -69,7 +69,7 @@ class Routing:
                 self._model.terms(scatter(binding, rows)[own.flow], own.columns, own.delay)
 
     def _limit_latency(self) -> None:
-        model, flows, labels, paths = self._model, self._problem.flows, self._problem.labels, self._paths
+        model, flows, labels, paths = self._model, self._problem.flows, self._problem.labels, self.paths
         legs = paths.alone & flows.is_leg
         limit = np.full(len(flows.demand_names), np.inf)
         limit[flows.demand[legs]] = flows.max_latency[legs].clip(0)  # with less, the legs have no arcs at all
