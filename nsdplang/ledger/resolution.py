@@ -1,7 +1,7 @@
 """How finely objectives must be told apart for a proof."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,17 +9,21 @@ import numpy as np
 from nsdplang.sparse.model import SparseModel
 from nsdplang.spec import Spec
 
+_RELATIVE_TOLERANCE = 1e-9
+_LAST_DIGIT = 4e-16  # of a float, as a share of it
+
 
 @dataclass(frozen=True)
 class Resolution:
     finest_weight: float
     step: float = 0.0  # every objective is a multiple of this; 0 if nothing is known
+    fine_step: float = 0.0  # a step that is too small to round bounds to
 
     @classmethod
     def of(cls, spec: Spec, step: float = 0.0) -> "Resolution":
         weights = (weight for weight in vars(spec.objective).values() if isinstance(weight, Fraction) and weight)
         finest = float(min([Fraction(1), *weights]))
-        return cls(finest, step if step > 100 * cls(finest).tolerance(0) else 0.0)
+        return cls(finest)._with_step(step)
 
     @classmethod
     def of_costs(cls, model: SparseModel) -> "Resolution":
@@ -27,12 +31,21 @@ class Resolution:
         costs = [Fraction(f"{cost:.15g}") for cost in np.unique(np.abs(model.c[model.c != 0])).tolist()]
         finest, scale = float(min([Fraction(1), *costs])), math.lcm(*(cost.denominator for cost in costs))
         step = math.gcd(*(int(cost * scale) for cost in costs)) / scale
-        has_steps = model.integrality[model.c != 0].all() and step > 100 * cls(finest).tolerance(0)
-        return cls(finest, step if has_steps else 0.0)
+        return cls(finest)._with_step(step if model.integrality[model.c != 0].all() else 0.0)
+
+    def _with_step(self, step: float) -> "Resolution":
+        return replace(self, step=step) if step > 100 * self.tolerance(0) else replace(self, fine_step=step)
 
     def tolerance(self, value: float) -> float:
-        """How near a bound must come to prove a design: 1e-6, less for tiny weights, and a float's last digit."""
-        return min(1e-6, self.finest_weight / 1000) + min(4e-16 * abs(value), (self.step or self.finest_weight) / 4)
+        """How near a bound must come to prove a design: 1e-6, less for tiny weights, and 1e-9 of the value.
+
+        The relative part stays within a quarter of the objective's step, or else of its smallest weight.
+        """
+        absolute = min(1e-6, self.finest_weight / 1000)
+        relative = _RELATIVE_TOLERANCE * abs(value)
+        if self.fine_step:
+            relative = max(min(relative, self.fine_step / 4), _LAST_DIGIT * abs(value))
+        return absolute + min(relative, (self.step or self.finest_weight) / 4)
 
     def rounded_up(self, bound: float) -> float:
         """The least objective that a design can have at or above the bound."""
@@ -50,5 +63,9 @@ class Resolution:
 
     @property
     def widest_margin(self) -> float:
-        """The margin up to which a solver that finds nothing within the cutoff has given a proof."""
-        return 0.08 * self.step or 0.45 * self.tolerance(0)
+        """The margin that is narrow enough whatever the objective's value."""
+        return self.widest_margin_at(0)
+
+    def widest_margin_at(self, value: float) -> float:
+        """The margin up to which a solver that finds nothing within a cutoff of this value has given a proof."""
+        return 0.08 * self.step or 0.45 * self.tolerance(value)

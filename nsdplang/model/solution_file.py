@@ -63,7 +63,7 @@ def _evidence(model: Model, reading: Reading, charged: float) -> Evidence | None
     if bound is None:
         return None
     margin = tolerances_of(reading.solver).margin(model.sparse, bound)
-    is_blurred = charged - bound <= margin and margin > model._resolution().widest_margin
+    is_blurred = charged - bound <= margin and margin > model._resolution().widest_margin_at(bound)
     caveat = f"{reading.solver}'s tolerances leave room for a design that is up to {margin:.2g} better"
     return Evidence(f"the {reading.solver} file", bound, margin, by_solver=True, caveat=caveat if is_blurred else None)
 

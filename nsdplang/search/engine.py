@@ -57,7 +57,7 @@ class Engine:
             if bound is None:
                 return True
             bound = bound if cutoff is None else min(bound, cutoff)
-            caveat = self._caveat(model, outcome, gap)
+            caveat = self._caveat(model, outcome, gap, bound)
             return ledger.record(Evidence(source, bound, outcome.margin, region, tuple(without), True, caveat))
 
         def attempt() -> Outcome:
@@ -99,7 +99,14 @@ class Engine:
             nodes=nodes_within(model, work) if nodes is None else nodes,
             widest_margin=ledger.resolution.widest_margin,
         )
-        outcome = run_without_overfilling(self.solver, model, request, report=report, stop=self._must_stop)
+        outcome = run_without_overfilling(
+            self.solver,
+            model,
+            request,
+            report=report,
+            stop=self._must_stop,
+            widest_margin_at=ledger.resolution.widest_margin_at,
+        )
         self.work += work_of(model, outcome, request.nodes)
         return outcome
 
@@ -112,8 +119,8 @@ class Engine:
         """Once a design has refuted one of the solver's bounds, it works without presolve and to tight tolerances."""
         return any(evidence.by_solver for evidence in self.ledger.withdrawn)
 
-    def _caveat(self, model: SparseModel, outcome: Outcome, gap: float) -> str | None:
-        widest = self.ledger.resolution.widest_margin
+    def _caveat(self, model: SparseModel, outcome: Outcome, gap: float, bound: float) -> str | None:
+        widest = self.ledger.resolution.widest_margin_at(bound)
         if outcome.status not in ("optimal", "infeasible"):
             return None
         if outcome.margin > widest:

@@ -29,23 +29,31 @@ def run_precisely(
     *,
     report: Callable[[Outcome], object] | None = None,
     stop: Callable[[], bool] | None = None,
+    widest_margin_at: Callable[[float], float] | None = None,
 ) -> Outcome:
-    """Like `run`, but a finished solve whose margin is wider than the request allows is done again in parts."""
+    """Like `run`, but a finished solve whose margin is wider than the request allows is done again in parts.
+
+    `widest_margin_at` allows a wider margin, given the objective's value.
+    """
     deadline = time.monotonic() + (math.inf if request.time_limit is None else request.time_limit)
 
-    def once(part: SparseModel, own: Request) -> Outcome:
+    def once(part: SparseModel, asked: Request) -> Outcome:
         left = None if request.time_limit is None else max(0.0, deadline - time.monotonic())
-        return run(solver, part, replace(own, time_limit=left), report=report if part is model else None, stop=stop)
+        return run(solver, part, replace(asked, time_limit=left), report=report if part is model else None, stop=stop)
 
-    return _precisely(once, model, request)
+    return _precisely(once, model, request, widest_margin_at)
 
 
-def _precisely(once: _Solve, model: SparseModel, request: Request) -> Outcome:
+def _precisely(
+    once: _Solve, model: SparseModel, request: Request, widest_margin_at: Callable[[float], float] | None = None
+) -> Outcome:
     rough = once(model, request)
     if rough.margin <= request.widest_margin or not _is_finished(rough) or request.gap:
         return rough
     value = request.cutoff if rough.x is None else float(model.c @ rough.x)
     assert value is not None
+    if widest_margin_at and rough.margin <= widest_margin_at(value):
+        return rough
     request, again = replace(request, start=None), partial(_precisely, once)
     if (cheaper := _without_dear_columns(model, value + rough.margin)) is not None:
         fine = again(cheaper, request)

@@ -26,6 +26,7 @@ def run_without_overfilling(
     *,
     report: Callable[[Outcome], object] | None = None,
     stop: Callable[[], bool] | None = None,
+    widest_margin_at: Callable[[float], float] | None = None,
 ) -> Outcome:
     """Solve again, with the culprits excluded, while a point overfills a row of integer columns by a hair."""
     width, started = len(model.c), time.monotonic()
@@ -34,9 +35,9 @@ def run_without_overfilling(
         return outcome if outcome.x is None else replace(outcome, x=outcome.x[:width])
 
     relay = None if report is None else lambda outcome: report(trimmed(outcome))
-    own = request
+    attempt = request
     while True:
-        outcome = run_precisely(solver, model, own, report=relay, stop=stop)
+        outcome = run_precisely(solver, model, attempt, report=relay, stop=stop, widest_margin_at=widest_margin_at)
         if outcome.x is None or not (covers := _covers(model, outcome.x)):
             return trimmed(outcome)
         if outcome.status != "optimal":
@@ -44,7 +45,7 @@ def run_without_overfilling(
         for columns, signs in covers:
             model = _without_cover(model, columns, signs, outcome.x)
         left = None if request.time_limit is None else max(0.0, request.time_limit - (time.monotonic() - started))
-        own = replace(request, start=None, time_limit=left)
+        attempt = replace(request, start=None, time_limit=left)
 
 
 def _covers(model: SparseModel, x: Floats) -> list[tuple[Ints, Floats]]:
@@ -54,8 +55,8 @@ def _covers(model: SparseModel, x: Floats) -> list[tuple[Ints, Floats]]:
         return []
     rows, covers = model.A[suspects].tocsr(), []
     for index, limit in enumerate(model.row_upper[suspects].tolist()):
-        own = slice(rows.indptr[index], rows.indptr[index + 1])
-        columns, values = rows.indices[own].astype(np.int64), rows.data[own]
+        entries = slice(rows.indptr[index], rows.indptr[index + 1])
+        columns, values = rows.indices[entries].astype(np.int64), rows.data[entries]
         lower, upper = model.col_lower[columns], model.col_upper[columns]
         if not (model.integrality[columns].all() and np.isfinite(upper - lower).all()):
             continue
