@@ -23,12 +23,11 @@ from nsdplang.formulation.placement import (
 from nsdplang.formulation.pooling import Pooling
 from nsdplang.formulation.problem import REJECTED, Problem
 from nsdplang.formulation.routing import Routing
-from nsdplang.formulation.valid_inequalities import add_valid_inequalities
+from nsdplang.formulation.valid_inequalities import add_valid_inequalities, disaggregated
 from nsdplang.sparse.builder import ABSENT, Builder
 from nsdplang.sparse.model import Bools, Floats, Ints
 from nsdplang.spec import Spec
 
-_MOST_SINGLE_FLOW_ARCS = 150_000
 _EQUATIONS = {
     "split_order": 1,
     "distributed_copies": 2,
@@ -140,23 +139,15 @@ def compact(problem: Problem, allowed: Bools, *, tightened: bool = False, fracti
         packing = Pooling(model, problem, placement)
     if problem.counts_active_nodes:
         add_active_nodes(model, problem, placement)
-    if tightened and _gains_by_single_flows(problem):
-        usable = partial(viable_arcs, problem, allowed=allowed, dead_ends=problem.network.dead_ends())
-        routing = Routing(model, problem, placement, np.arange(problem.flows.count), usable, fractional)
-    else:
-        routing = route(model, problem, placement, np.ones(len(problem.flows.bundles), bool), fractional=fractional)
+    leader = leaders(problem, allowed, np.ones(len(problem.flows.bundles), bool))
+    usable = partial(viable_arcs, problem, allowed=allowed, dead_ends=problem.network.dead_ends())
+    routing = Routing(
+        model, problem, placement, disaggregated(problem, leader) if tightened else leader, usable, fractional
+    )
     if tightened:
         add_valid_inequalities(model, problem, placement, routing)
     model.costs(routing.columns, float(problem.spec.objective.hops))
     return Formulation(model, problem, placement, packing, routing)
-
-
-def _gains_by_single_flows(problem: Problem) -> bool:
-    """Whether some flow may need a module by itself, in a model that stays small with columns for every flow."""
-    flows, network = problem.flows, problem.network
-    heaviest = max(flows.rate.max(initial=0), flows.downlink.max(initial=0))
-    may_need_module = (network.installed < np.minimum(heaviest, network.bandwidth)).any()
-    return bool(may_need_module) and flows.count * len(network.tail) <= _MOST_SINGLE_FLOW_ARCS
 
 
 def paper(problem: Problem) -> Formulation:

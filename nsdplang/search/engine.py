@@ -14,6 +14,7 @@ from nsdplang.sparse.model import Bools, Floats, SparseModel
 TOO_FAR_APART = "the objective's numbers are too far apart for the solver's tolerances to give a proof"
 
 _RESERVE = 0.05  # of the time limit, in which a point found at the last moment becomes a design
+_INTERIOR_POINT_ROWS = 20_000  # of a linear program
 
 
 class Engine:
@@ -38,6 +39,7 @@ class Engine:
         nodes: int | None = None,
         start: Floats | None = None,
         lean: bool = False,
+        strong_branching: bool = False,
         report: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
         """Look for a point better than the best design and within the aim, and record the bound.
@@ -62,7 +64,15 @@ class Engine:
 
         def attempt() -> Outcome:
             return self.solve(
-                model, work=work, nodes=nodes, gap=gap, cutoff=cutoff, start=start, lean=lean, report=take
+                model,
+                work=work,
+                nodes=nodes,
+                gap=gap,
+                cutoff=cutoff,
+                start=start,
+                lean=lean,
+                strong_branching=strong_branching,
+                report=take,
             )
 
         was_careful = self._is_in_doubt
@@ -80,6 +90,7 @@ class Engine:
         cutoff: float | None = None,
         start: Floats | None = None,
         lean: bool = False,
+        strong_branching: bool = False,
         report: Callable[[Outcome], object] | None = None,
     ) -> Outcome:
         """Solve any model. Nothing is recorded."""
@@ -95,6 +106,8 @@ class Engine:
             cutoff=cutoff,
             start=start,
             lean=lean,
+            strong_branching=strong_branching,
+            interior_point=not model.integrality.any() and len(model.row_lower) > _INTERIOR_POINT_ROWS,
             careful=self._is_in_doubt,
             nodes=nodes_within(model, work) if nodes is None else nodes,
             widest_margin=ledger.resolution.widest_margin,

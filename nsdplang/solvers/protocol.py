@@ -23,6 +23,8 @@ class Request:
     careful: bool = False  # an answer is in doubt: use no presolve, and tight tolerances
     nodes: int | None = None  # of branch and bound, after which to stop
     widest_margin: float = math.inf  # that is of use to the caller
+    strong_branching: bool = False  # with `lean`: the model is small, and the choice of branch decides its time
+    interior_point: bool = False  # the model is a large linear program, on which the simplex method is slow
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import milp
 
 import nsdplang
+from nsdplang.formulation import valid_inequalities
 from nsdplang.formulation.assembly import compact
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.problem import Problem
@@ -61,7 +62,9 @@ def test_the_optimum_of_the_brute_force_stays(parts):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_optimum_of_a_mesh_stays(seed):
+def test_the_optimum_of_a_mesh_stays(seed, monkeypatch):
+    if seed % 2:  # directed cuts in place of columns for single flows
+        monkeypatch.setattr(valid_inequalities, "_LARGEST_GROUP_TO_PART", 1)
     spec = mesh_to_build(seed)
     assert optimum(model_of(spec, tightened=True)).fun == pytest.approx(optimum(model_of(spec)).fun, abs=1e-5)
 
@@ -82,6 +85,14 @@ def test_the_optimum_of_a_mesh_stays(seed):
             0.4,
             3,
             id="a tree is not half a ring",
+        ),
+        pytest.param(
+            "access a[1..7]\napp z\nlink z <-> a1, a7\n"
+            + "".join(f"link a{at} <-> a{at + 1}\n" for at in range(1, 7))
+            + "slice s { demand a[1..7] -> z { rate = 10 Mbps } }\n",
+            1.6,
+            7,
+            id="nor is it with flows that share their columns",
         ),
         pytest.param(
             "access a\napp z\nlink a <-> z\nslice s { demand a -> z { rate = 70 Mbps } }\n"

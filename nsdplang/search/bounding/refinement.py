@@ -4,15 +4,16 @@ import math
 
 from nsdplang.formulation.assembly import compact
 from nsdplang.formulation.domain import propagated
+from nsdplang.formulation.footprint import check_room_to_solve, packing_nonzeros
 from nsdplang.search.bounding.relaxation.placement import Detail, relax
 from nsdplang.search.bounding.relaxation.tightening import tighten
+from nsdplang.search.bounding.tuning import BUDGETS, growing_turns
 from nsdplang.search.heuristics.completion import Candidate, candidate_of, complete
 from nsdplang.search.paths.prices import Price
 from nsdplang.search.strategy import Context, Task
 from nsdplang.solvers.effort import root_work
+from nsdplang.solvers.memory import machine_memory
 from nsdplang.sparse.model import Bools
-
-_LONGEST_TURN = 20_000  # on one core, the work after which a solve first gives way to the other strategies
 
 
 class Refinement:
@@ -64,6 +65,8 @@ class Refinement:
             for known in (ledger.closed_regions() if detail and (detail.fractional or self._region is None) else ())
             if known.region is not None and (known.region & self.allowed)[required].any(axis=1).all()
         ]
+        if detail is None or detail.numbered_nfs:
+            check_room_to_solve(packing_nonzeros(problem, self.allowed), machine_memory())
         if detail is None:
             model, source = compact(problem, self.allowed), "the compact model"
         else:
@@ -72,16 +75,16 @@ class Refinement:
         # With no cost on hops there is nothing to guide branching, and the solver's heuristics must find routes.
         lean = detail is not None and not detail.coarse
         lean &= self._region is None or bool(problem.spec.objective.hops or (detail and detail.fractional))
-        turn = _LONGEST_TURN if self._context.cores == 1 and work == math.inf else work
-        while True:
+        check_room_to_solve(model.sparse.A.nnz, machine_memory())
+        for turn in growing_turns(BUDGETS.first_refinement_turn, self._context.cores) if work == math.inf else [work]:
             yield root_work(model.sparse)  # told in advance, so that the others have had their share by a long solve
             outcome = engine.prove(
                 model.sparse, source, region=self._region, without=closed, aim=aim, work=turn, lean=lean
             )
             self.candidate = None if detail and detail.coarse else candidate_of(model, outcome, ledger)
             self._was_solved = outcome.status in ("optimal", "infeasible")
-            if self._was_solved or turn >= work or ledger.finished or turn > 1e9:
-                return self.candidate
+            if self._was_solved or turn >= work or ledger.finished:
+                break
             if self.candidate is not None:
                 complete(self._context, self.candidate)
-            turn *= 4
+        return self.candidate

@@ -24,7 +24,8 @@ def highs_options(request: Request, columns: int) -> dict[str, Any]:
         "random_seed": request.seed,
         "mip_heuristic_run_feasibility_jump": False,  # costs more than a whole small solve
     }
-    options["presolve"] = "off" if request.careful or (request.lean and columns <= _FEW_COLUMNS) else "choose"
+    is_quick = request.lean and not request.strong_branching and columns <= _FEW_COLUMNS
+    options["presolve"] = "off" if request.careful or is_quick else "choose"
     if request.time_limit is not None:
         options["time_limit"] = float(request.time_limit)
     if request.cutoff is not None:
@@ -33,4 +34,10 @@ def highs_options(request: Request, columns: int) -> dict[str, Any]:
         options["mip_max_nodes"] = request.nodes
     if request.careful:
         options["mip_feasibility_tolerance"] = 1e-9
-    return options | (_LEAN if request.lean else {})
+    if request.interior_point:
+        options["solver"] = "ipm"
+    if request.lean:
+        options |= _LEAN
+    if request.strong_branching:
+        options["mip_pscost_minreliable"] = 2
+    return options
