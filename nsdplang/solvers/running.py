@@ -55,13 +55,13 @@ def run(
         level = request.cutoff if outcome.status == "infeasible" else outcome.bound
         return outcome if level is None else replace(outcome, margin=tolerances.margin(model, level, factor))
 
-    def attempt(own: Request) -> Outcome | None:
+    def attempt(asked: Request) -> Outcome | None:
         def checked(outcome: Outcome) -> Outcome | None:
             nonlocal best
             sound = _sound(given, outcome, request, factor)
             if sound is None:
                 return None
-            if own.options != plain:
+            if asked.options != plain:
                 sound = Outcome("unknown" if sound.x is None else "feasible", sound.x)
             points = [x for x in (sound.x, best.x) if x is not None]
             bounds = [bound for bound in (sound.bound, best.bound) if bound is not None]
@@ -74,7 +74,7 @@ def run(
             if (sound := checked(outcome)) and report:
                 report(with_margin(sound))
 
-        return checked(_call(solver, given, replace(own, cutoff=cutoff), deadline, relay, stop))
+        return checked(_call(solver, given, replace(asked, cutoff=cutoff), deadline, relay, stop))
 
     if request.options != plain:
         attempt(request)

@@ -57,19 +57,19 @@ def recognise(lines: Lines) -> Callable[[Lines], Reading]:
 def read_highs(lines: Lines) -> Reading:
     """HiGHS calls a point optimal within a gap of 1e-4, so only a stated bound proves anything."""
     reading, words = Reading("HiGHS", "none"), list(_words(lines))
-    if [own for _, own in words[1:2]] == [["Infeasible"]]:
+    if [fields for _, fields in words[1:2]] == [["Infeasible"]]:
         return Reading("HiGHS", "infeasible")
-    for at, (index, own) in enumerate(words):
-        if own[0] == "Objective":
-            reading.objective = _number(index, own[-1])
-        elif "bound" in " ".join(own[:-1]).lower() and re.fullmatch(r"[-+.\de]+", own[-1]):
-            reading.bound = _number(index, own[-1])
-        elif own[:2] == ["#", "Columns"]:
-            count = abs(int(_number(index, _field(index, own, 2))))
+    for at, (index, fields) in enumerate(words):
+        if fields[0] == "Objective":
+            reading.objective = _number(index, fields[-1])
+        elif "bound" in " ".join(fields[:-1]).lower() and re.fullmatch(r"[-+.\de]+", fields[-1]):
+            reading.bound = _number(index, fields[-1])
+        elif fields[:2] == ["#", "Columns"]:
+            count = abs(int(_number(index, _field(index, fields, 2))))
             if len(words) < at + 1 + count:
                 raise BadLineError(len(lines) - 1, "the file ends before its last value")
-            for index, own in words[at + 1 : at + 1 + count]:
-                reading.put(index, own[0], _field(index, own, 1))
+            for index, fields in words[at + 1 : at + 1 + count]:
+                reading.put(index, fields[0], _field(index, fields, 1))
             reading.claim = "point"
             break
     return reading
@@ -79,14 +79,14 @@ def read_highs_table(lines: Lines) -> Reading:
     reading, text = Reading("HiGHS"), "\n".join(lines)
     if re.search(r"^Model status: Infeasible", text, re.MULTILINE):
         return Reading("HiGHS", "infeasible")
-    for index, own in _words(lines):
-        if own[0] == "Rows":
+    for index, fields in _words(lines):
+        if fields[0] == "Rows":
             break
-        if own[0].isdigit():
-            numbers = [word for word in own[1:-1] if re.fullmatch(r"[-+]?(inf|[\d.][-+.\de]*)", word)]
+        if fields[0].isdigit():
+            numbers = [word for word in fields[1:-1] if re.fullmatch(r"[-+]?(inf|[\d.][-+.\de]*)", word)]
             if len(numbers) < 3:
                 return Reading("HiGHS", "none")
-            reading.put(index, own[-1], numbers[2])
+            reading.put(index, fields[-1], numbers[2])
     return reading
 
 
@@ -100,30 +100,30 @@ def read_cbc(lines: Lines) -> Reading:
     if not verdict.startswith(("Optimal", "Stopped")):
         raise BadLineError(top, f"expected a status of CBC's, such as Optimal, but found {verdict[:40]!r}")
     reading = Reading("CBC", "optimal" if verdict == "Optimal" else "point", objective=_number(top, status[-1]))
-    entries = [(index, own[1:] if own[0] == "**" else own) for index, own in words]
+    entries = [(index, fields[1:] if fields[0] == "**" else fields) for index, fields in words]
     # When everything is printed the rows come first, and the numbering then starts again.
-    start = max((at for at, (_, own) in enumerate(entries) if own[:1] == ["0"]), default=0)
-    for index, own in entries[start:]:
-        reading.put(index, _field(index, own, 1), _field(index, own, 2))
+    start = max((at for at, (_, fields) in enumerate(entries) if fields[:1] == ["0"]), default=0)
+    for index, fields in entries[start:]:
+        reading.put(index, _field(index, fields, 1), _field(index, fields, 2))
     return reading
 
 
 def read_glpk_raw(lines: Lines) -> Reading:
     reading, values, count, at = Reading("GLPK"), [], 0, 2
-    for index, own in _words(lines):
-        if own[:2] == ["c", "Objective:"]:
-            reading.objective_name = _field(index, own, 2)
-        elif own[:2] == ["c", "Problem:"]:
-            reading.title = " ".join(own[2:])
-        elif own[0] == "s":
-            reading.row_count = int(_number(index, _field(index, own, 2)))
-            count, at = int(_number(index, _field(index, own, 3))), 3 if own[1] == "bas" else 2
+    for index, fields in _words(lines):
+        if fields[:2] == ["c", "Objective:"]:
+            reading.objective_name = _field(index, fields, 2)
+        elif fields[:2] == ["c", "Problem:"]:
+            reading.title = " ".join(fields[2:])
+        elif fields[0] == "s":
+            reading.row_count = int(_number(index, _field(index, fields, 2)))
+            count, at = int(_number(index, _field(index, fields, 3))), 3 if fields[1] == "bas" else 2
             claims: dict[str, Claim] = {"o": "optimal", "ff": "optimal", "f": "point", "n": "infeasible"}
-            status = "".join(own[4:-1])
+            status = "".join(fields[4:-1])
             reading.claim = claims.get(status) or claims.get(status[:1], "none")
-            reading.objective = _number(index, own[-1])
-        elif own[0] == "j":
-            values.append(_number(index, _field(index, own, at)))
+            reading.objective = _number(index, fields[-1])
+        elif fields[0] == "j":
+            values.append(_number(index, _field(index, fields, at)))
     if len(values) != count:
         raise BadLineError(len(lines) - 1, f"the file has {len(values)} of its {count} values")
     reading.by_position = values
@@ -142,19 +142,22 @@ _GLPK_CLAIMS: dict[str, Claim] = {
 def read_glpk_report(lines: Lines) -> Reading:
     reading, in_columns = Reading("GLPK", "none"), False
     entry: list[str] = []
-    for index, own in _words(lines):
-        if own[0] == "Status:":
-            reading.claim = _GLPK_CLAIMS.get(own[-1], "none")
-        elif own[0] == "Objective:":
-            reading.objective_name, reading.objective = _field(index, own, 1), _number(index, _field(index, own, 3))
-        elif own[0] == "Problem:":
-            reading.title = " ".join(own[1:])
-        elif own[0] == "Rows:":
-            reading.row_count = int(_number(index, _field(index, own, 1)))
-        elif own[:3] == ["No.", "Column", "name"]:
+    for index, fields in _words(lines):
+        if fields[0] == "Status:":
+            reading.claim = _GLPK_CLAIMS.get(fields[-1], "none")
+        elif fields[0] == "Objective:":
+            reading.objective_name, reading.objective = (
+                _field(index, fields, 1),
+                _number(index, _field(index, fields, 3)),
+            )
+        elif fields[0] == "Problem:":
+            reading.title = " ".join(fields[1:])
+        elif fields[0] == "Rows:":
+            reading.row_count = int(_number(index, _field(index, fields, 1)))
+        elif fields[:3] == ["No.", "Column", "name"]:
             in_columns = True
-        elif in_columns and not own[0].startswith("--"):
-            entry += [word for word in own if word not in ("*", "B", "NL", "NU", "NF", "NS")]
+        elif in_columns and not fields[0].startswith("--"):
+            entry += [word for word in fields if word not in ("*", "B", "NL", "NU", "NF", "NS")]
             if not entry or not entry[0].isdigit():
                 break
             if len(entry) > 2:  # a long name has its numbers on the next line
@@ -165,16 +168,18 @@ def read_glpk_report(lines: Lines) -> Reading:
 
 def read_scip(lines: Lines) -> Reading:
     reading = Reading("SCIP")
-    for index, own in _words(lines):
-        line = " ".join(own)
+    for index, fields in _words(lines):
+        line = " ".join(fields)
         if line.startswith("solution status:"):
-            reading.claim = "optimal" if "optimal" in own else "infeasible" if own[2:] == ["infeasible"] else "point"
+            reading.claim = (
+                "optimal" if "optimal" in fields else "infeasible" if fields[2:] == ["infeasible"] else "point"
+            )
         elif line.startswith("no solution"):
             return Reading("SCIP", "infeasible" if reading.claim == "infeasible" else "none")
         elif line.startswith("objective value:"):
-            reading.objective = _number(index, own[-1])
+            reading.objective = _number(index, fields[-1])
         else:
-            reading.put(index, own[0], _field(index, own, 1))
+            reading.put(index, fields[0], _field(index, fields, 1))
     return reading
 
 
@@ -197,19 +202,19 @@ def read_cplex(lines: Lines) -> Reading:
 
 def read_xpress(lines: Lines) -> Reading:
     reading = Reading("Xpress")
-    for index, own in _words(lines):
-        if own[0] == "C":
-            reading.put(index, _field(index, own, 1), _field(index, own, 2))
+    for index, fields in _words(lines):
+        if fields[0] == "C":
+            reading.put(index, _field(index, fields, 1), _field(index, fields, 2))
     return reading
 
 
 def read_list(lines: Lines) -> Reading:
     """Gurobi's file, or any list of names and values, divided by spaces, a comma, a semicolon or '='."""
     reading = Reading("name-value")
-    for index, own in _words(lines):
-        line = " ".join(own).strip(",; ")
+    for index, fields in _words(lines):
+        line = " ".join(fields).strip(",; ")
         if line.startswith("# Objective value ="):
-            reading.solver, reading.objective = "Gurobi", _number(index, own[-1])
+            reading.solver, reading.objective = "Gurobi", _number(index, fields[-1])
         elif line and not line.startswith("#"):
             match = re.fullmatch(r'"?([^\s";=]+?)"? ?[ ,;=:] ?"?([^\s,;"()]+)"?', line)
             if match and (reading.values or not match[2].isalpha()):

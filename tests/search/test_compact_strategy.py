@@ -1,9 +1,11 @@
 """The compact model as a strategy: it proves, gives way, and refuses what memory cannot hold."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
+import nsdplang
 from nsdplang.formulation.assembly import compact
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.footprint import packing_nonzeros
@@ -11,7 +13,10 @@ from nsdplang.formulation.limits import ModelTooLargeError
 from nsdplang.formulation.problem import Problem
 from nsdplang.search.bounding import direct
 from nsdplang.search.bounding.direct import solve_compact_model
-from nsdplang.search.bounding.tuning import SIZES
+from nsdplang.search.bounding.exact import exact_strategies
+from nsdplang.search.bounding.regions import Regions
+from nsdplang.search.exact_tuning import SIZES
+from nsdplang.search.scheduler import run_strategies
 from nsdplang.solvers.protocol import Outcome
 from tests.search.strategies import alone, context_of
 from tests.search.test_false_proofs import FIRST, fault
@@ -68,3 +73,20 @@ def test_a_model_that_can_be_built_but_not_solved_is_refused(monkeypatch):
     monkeypatch.setattr(direct, "machine_memory", lambda: 1_000 * nonzeros)
     with pytest.raises(ModelTooLargeError, match=f"{nonzeros:,} or so nonzeros"):
         next(steps_of(context_of(problem.spec)))
+
+
+def test_the_exact_strategies_prove_a_spec_with_no_heuristic():
+    context = context_of(FIRST)
+    run_strategies(exact_strategies(context.problem), context)
+    assert (context.ledger.result().status, context.ledger.objective) == ("optimal", 3.008)
+
+
+def test_an_aim_is_dropped_once_a_design_is_near_it():
+    context = context_of(FIRST)  # whose first bound is 3
+    regions = Regions(context, viable_positions(context.problem), [], None)
+    regions.aim_at(3.005)
+    assert regions.aim == 3.005
+    context.ledger.offer(nsdplang.solve(FIRST).design)
+    assert regions.aim == math.inf
+    regions.aim_at(3.002)
+    assert regions.aim == 3.002

@@ -11,8 +11,8 @@ from nsdplang.design import Design
 from nsdplang.errors import DesignError
 from nsdplang.formulation.assembly import Formulation, compact
 from nsdplang.formulation.footprint import check_room_to_build, check_room_to_solve
-from nsdplang.search.bounding.tuning import BUDGETS, SIZES, growing_turns
 from nsdplang.search.engine import Engine
+from nsdplang.search.exact_tuning import BUDGETS, SIZES, growing_turns
 from nsdplang.search.strategy import Context, Steps
 from nsdplang.solvers.effort import root_work
 from nsdplang.solvers.memory import machine_memory

@@ -7,9 +7,9 @@ from nsdplang.formulation.domain import propagated
 from nsdplang.formulation.footprint import check_room_to_solve, packing_nonzeros
 from nsdplang.search.bounding.relaxation.placement import Detail, relax
 from nsdplang.search.bounding.relaxation.tightening import tighten
-from nsdplang.search.bounding.tuning import BUDGETS, growing_turns
+from nsdplang.search.exact_tuning import BUDGETS, growing_turns
 from nsdplang.search.heuristics.completion import Candidate, candidate_of, complete
-from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.hop_bounds import HopBounds
 from nsdplang.search.strategy import Context, Task
 from nsdplang.solvers.effort import root_work
 from nsdplang.solvers.memory import machine_memory
@@ -20,19 +20,19 @@ class Refinement:
     """Of one region, or of the whole problem. A `detail` of None stands for the compact model."""
 
     def __init__(
-        self, context: Context, region: Bools | None, allowed: Bools, prices: list[Price], detail: Detail | None
+        self, context: Context, region: Bools | None, allowed: Bools, hop_bounds: list[HopBounds], detail: Detail | None
     ) -> None:
         self._context, self._region = context, region
-        self.allowed, self.prices, self.detail = allowed, prices, detail
+        self.allowed, self.hop_bounds, self.detail = allowed, hop_bounds, detail
         self.candidate: Candidate | None = None  # the last relaxation's solution
         self.last_detail = detail  # the closest short of the compact model
         self._was_solved = False
 
     @classmethod
-    def of_region(cls, context: Context, region: Bools, prices: list[Price], detail: Detail) -> "Refinement":
-        """`prices` are those of a wider region."""
+    def of_region(cls, context: Context, region: Bools, hop_bounds: list[HopBounds], detail: Detail) -> "Refinement":
+        """`hop_bounds` are those of a wider region."""
         allowed, bundles = propagated(context.problem, region), context.problem.flows.bundles
-        narrowed = [price.among(bundle, allowed) for price, bundle in zip(prices, bundles, strict=True)]
+        narrowed = [bounds.among(bundle, allowed) for bounds, bundle in zip(hop_bounds, bundles, strict=True)]
         return cls(context, region, allowed, narrowed, detail)
 
     def run(self, work: float = math.inf) -> Task[None]:
@@ -49,7 +49,7 @@ class Refinement:
         complete(self._context, candidate)
         if self.detail is None or not self._was_solved or ledger.finished or ledger.beats(candidate.objective):
             return False
-        self.detail = tighten(problem, self.prices, self.detail, candidate)
+        self.detail = tighten(problem, self.hop_bounds, self.detail, candidate)
         self.last_detail = self.detail or self.last_detail
         return True
 
@@ -71,7 +71,7 @@ class Refinement:
             model, source = compact(problem, self.allowed), "the compact model"
         else:
             regions = [known.region for known in closed if known.region is not None]
-            model, source = relax(problem, self.allowed, self.prices, detail, regions), "a relaxation"
+            model, source = relax(problem, self.allowed, self.hop_bounds, detail, regions), "a relaxation"
         # With no cost on hops there is nothing to guide branching, and the solver's heuristics must find routes.
         lean = detail is not None and not detail.coarse
         lean &= self._region is None or bool(problem.spec.objective.hops or (detail and detail.fractional))

@@ -12,27 +12,35 @@ from nsdplang.ledger import Evidence
 from nsdplang.ledger.evidence import split_off
 from nsdplang.search.bounding.refinement import Refinement
 from nsdplang.search.bounding.relaxation.placement import MERGED, Detail
+from nsdplang.search.exact_tuning import BUDGETS
 from nsdplang.search.heuristics.completion import Candidate
-from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.hop_bounds import HopBounds
 from nsdplang.search.strategy import Context, Task
 from nsdplang.sparse.model import Bools, Ints
-
-_SETTLING_WORK = 15_000
-ROUNDS_BEFORE_DIVIDING = 2
 
 
 class Regions:
     """Each method says whether the ledger has closed its region. `detail` grows by what some region has called for."""
 
-    def __init__(self, context: Context, allowed: Bools, prices: list[Price], detail: Detail) -> None:
-        self._context, self._allowed, self._prices, self._detail = context, allowed, prices, detail
-        self.aim = math.inf  # wide regions are searched only for what costs less
+    def __init__(self, context: Context, allowed: Bools, hop_bounds: list[HopBounds], detail: Detail) -> None:
+        self._context, self._allowed, self._hop_bounds, self._detail = context, allowed, hop_bounds, detail
+        self._aim = self._out_of_reach = math.inf
         self._problem, self._ledger, self._engine = context.problem, context.ledger, context.engine
+
+    def aim_at(self, objective: float) -> None:
+        """Search wide regions only for what costs less, until a design comes as near to it as the bound is now."""
+        self._aim = objective
+        self._out_of_reach = objective + (objective - self._ledger.bound)
+
+    @property
+    def aim(self) -> float:
+        """An aim just below the best design saves little, and every region would be searched again without it."""
+        return self._aim if self._ledger.objective > self._out_of_reach else math.inf
 
     def exhaust(self, region: Bools, work: float = math.inf) -> Task[bool]:
         """Search a region with whole flows."""
         if not self._ledger.is_closed(region):
-            refinement = Refinement.of_region(self._context, region, self._prices, self._detail)
+            refinement = Refinement.of_region(self._context, region, self._hop_bounds, self._detail)
             yield from refinement.run(work)
             needed = (refinement.last_detail or self._detail).routing.clip(max=MERGED + self._problem.flows.leg_bundles)
             self._detail = replace(self._detail, routing=np.maximum(self._detail.routing, needed))
@@ -40,7 +48,7 @@ class Regions:
 
     def settle(self, candidate: Candidate) -> Task[bool]:
         """Search the narrow region around a solution whose flows may be split."""
-        return (yield from self.exhaust(self._around(candidate.positions), _SETTLING_WORK))
+        return (yield from self.exhaust(self._around(candidate.positions), BUDGETS.narrow_region))
 
     def sweep(self, region: Bools, work: float, pivots: Sequence[int] = ()) -> Task[bool]:
         """Search a wide region, by settling one solution with split flows after another.
@@ -51,7 +59,7 @@ class Regions:
         if ledger.is_closed(region) or ledger.finished:
             return ledger.is_closed(region)
         give_up = engine.work + work
-        refinement = Refinement.of_region(self._context, region, self._prices, self._detail)
+        refinement = Refinement.of_region(self._context, region, self._hop_bounds, self._detail)
         for round in count(1):
             split = replace(self._detail, fractional=True)
             candidate = yield from refinement.solve(split, give_up - engine.work, self.aim)
@@ -60,7 +68,7 @@ class Regions:
             is_settled = yield from self.settle(candidate)
             if ledger.is_closed(region):
                 break
-            if pivots and (round >= ROUNDS_BEFORE_DIVIDING or not is_settled):
+            if pivots and (round >= BUDGETS.rounds_before_dividing or not is_settled):
                 yield from self.divide(refinement.allowed, give_up - engine.work, pivots, candidate)
                 self.extend(refinement.allowed, region)
                 break

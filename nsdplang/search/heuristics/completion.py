@@ -14,6 +14,7 @@ from nsdplang.formulation.layout import Layout, Packing, Path, pack, to_design
 from nsdplang.formulation.problem import Problem
 from nsdplang.formulation.routing import Routing, Usable
 from nsdplang.ledger import Ledger
+from nsdplang.search.exact_tuning import BUDGETS
 from nsdplang.search.paths.router import Router
 from nsdplang.search.paths.whole_flows import fit_whole_flows
 from nsdplang.search.strategy import Context
@@ -21,7 +22,6 @@ from nsdplang.solvers.protocol import Outcome
 from nsdplang.sparse.builder import Builder
 from nsdplang.sparse.model import Bools, Ints
 
-_WORK = 3000  # for one routing; a closer relaxation takes over what is not settled by then
 _SHORT_DETOUR = 1  # hops; this leaves a tenth of the arcs, and most often the best routing
 
 
@@ -58,7 +58,7 @@ def complete(context: Context, candidate: Candidate) -> None:
             return None
         model = _routing_model(problem, candidate, routed, detour)
         # Where routes are free any will do, and the cost on hops only guides the solver.
-        x = engine.solve(model.sparse, work=_WORK, gap=0 if weights.hops or weights.max_link_load else 1).x
+        x = engine.solve(model.sparse, work=BUDGETS.routing, gap=0 if weights.hops or weights.max_link_load else 1).x
         return None if x is None else model.read(x)[2]
 
     offer(candidate.paths)
@@ -106,15 +106,15 @@ def _arcs_within(problem: Problem, positions: Ints, detour: float) -> Usable:
     allowed, dead_ends, (starts, stops) = only(problem, positions), network.dead_ends(), problem.flow_ends(positions)
     graph = network.graph(network.delay)[0]
     ends, at = np.unique([starts, stops], return_inverse=True)
-    since, until = (dijkstra(own, indices=ends, unweighted=True) for own in (graph, graph.T.tocsr()))
+    since, until = (dijkstra(directed, indices=ends, unweighted=True) for directed in (graph, graph.T.tocsr()))
     start_at, stop_at = at.reshape(2, -1)
 
     def usable(bundle: Bundle, kept: Mapping[int, Path]) -> Bools:
-        own = bundle.flows
-        if (starts[own] == stops[own]).all():
-            return np.zeros((len(own), len(network.tail)), bool)
-        fewest = np.array([len(router.best_path(flow, on_empty_network=True) or ()) for flow in own])
-        through = since[start_at[own]][:, network.tail] + 1 + until[stop_at[own]][:, network.head]
+        flows = bundle.flows
+        if (starts[flows] == stops[flows]).all():
+            return np.zeros((len(flows), len(network.tail)), bool)
+        fewest = np.array([len(router.best_path(flow, on_empty_network=True) or ()) for flow in flows])
+        through = since[start_at[flows]][:, network.tail] + 1 + until[stop_at[flows]][:, network.head]
         return np.asarray(
             viable_arcs(problem, bundle, kept, allowed, dead_ends) & (through <= fewest[:, None] + detour)
         )

@@ -31,7 +31,7 @@ class Router:
         legs: dict[int, list[int]] = {}
         for flow in np.flatnonzero(flows.is_leg).tolist():
             legs.setdefault(flows.demand[flow], []).append(flow)
-        self._legs_beside = {flow: [leg for leg in own if leg != flow] for own in legs.values() for flow in own}
+        self._legs_beside = {flow: [leg for leg in chain if leg != flow] for chain in legs.values() for flow in chain}
         self._starts: list[int] = []
         self._stops: list[int] = []
 

@@ -24,13 +24,13 @@ def fit_whole_flows(model: Builder, problem: Problem, routing: Routing) -> None:
     legs = legs[(load > problem.network.bandwidth)[routing.arc[legs]]]
     legs = legs[np.argsort(routing.arc[legs], kind="stable")]
     arcs, first = np.unique(routing.arc[legs], return_index=True)
-    for arc, own in zip(arcs, np.split(legs, first[1:]), strict=False):
-        rates, kind = np.unique(flows.rate[routing.flow[own]], return_inverse=True)
+    for arc, on_arc in zip(arcs, np.split(legs, first[1:]), strict=False):
+        rates, kind = np.unique(flows.rate[routing.flow[on_arc]], return_inverse=True)
         weights, limits = fitting_rows(rates, float(problem.network.bandwidth[arc]))
-        can_bind = weights[:, kind] @ most[own] > limits
+        can_bind = weights[:, kind] @ most[on_arc] > limits
         weights, limits = weights[can_bind], limits[can_bind]
         rows = model.rows("whole_flows", [number(model.row_count + np.arange(len(limits)))], upper=limits)
-        model.terms(rows[:, None], routing.columns[own], weights[:, kind])
+        model.terms(rows[:, None], routing.columns[on_arc], weights[:, kind])
 
 
 def fitting_rows(rates: Floats, bandwidth: float) -> tuple[Floats, Floats]:

@@ -22,12 +22,12 @@ def carry_control_traffic(
     is_data = problem.members.is_data
     stream = 3 * flows.slice[control] + 2 * is_data[flows.sender[control]] + is_data[flows.receiver[control]]
     totals = np.bincount(stream, flows.rate[control])
-    for own in np.flatnonzero(totals > _NOTICEABLE * network.bandwidth[limited].min(initial=np.inf)):
+    for heavy in np.flatnonzero(totals > _NOTICEABLE * network.bandwidth[limited].min(initial=np.inf)):
         arcs, nodes = model.column_count + np.arange(len(limited)), model.row_count + np.arange(network.size)
         share = model.columns("control_stream", [number(arcs)], integer=False)
         rows = model.rows("stream_conservation", [number(nodes)], lower=0, upper=0)
         model.terms([rows[network.tail], rows[network.head]], share, [[1], [-1]])
-        model.terms(routing.bandwidth_rows, share, totals[own])
+        model.terms(routing.bandwidth_rows, share, totals[heavy])
         for sending, sign in ((True, -1), (False, 1)):
-            flow, node, column = end_columns(problem, placement, control[stream == own], sending)
-            model.terms(rows[node], column, sign * flows.rate[flow] / totals[own])
+            flow, node, column = end_columns(problem, placement, control[stream == heavy], sending)
+            model.terms(rows[node], column, sign * flows.rate[flow] / totals[heavy])

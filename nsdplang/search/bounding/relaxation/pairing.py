@@ -7,7 +7,7 @@ import numpy as np
 from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
-from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.hop_bounds import HopBounds
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 
@@ -18,7 +18,7 @@ ELSEWHERE = -1  # some other central node
 class Pairing:
     """Column k stands for the sender at its position `sender[k]` and the receiver at its `receiver[k]`.
 
-    Both count within a Price's positions. `lumped` marks the pairs that have no column of their
+    Both count within a HopBounds's positions. `lumped` marks the pairs that have no column of their
     own, and are a sender's column with a receiver ELSEWHERE plus a receiver's with a sender ELSEWHERE.
     """
 
@@ -42,16 +42,18 @@ class Pairing:
         return values
 
 
-def pair_with_terminal(model: Builder, placement: Placement, problem: Problem, index: int, price: Price) -> Pairing:
+def pair_with_terminal(
+    model: Builder, placement: Placement, problem: Problem, index: int, bounds: HopBounds
+) -> Pairing:
     """One end is fixed, so the other's own columns serve."""
     bundle = problem.flows.bundles[index]
     if bundle.sender != TERMINAL:
-        columns = placement.position[bundle.sender, price.senders]
+        columns = placement.position[bundle.sender, bounds.senders]
     elif bundle.receiver != TERMINAL:
-        columns = placement.position[bundle.receiver, price.receivers]
+        columns = placement.position[bundle.receiver, bounds.receivers]
     else:
         columns = placement.admit[[bundle.slice]]
-    possible = np.isfinite(price.hops)
+    possible = np.isfinite(bounds.hops)
     columns = columns.reshape(possible.shape)
     if not possible.all():
         model.terms(model.rows("unreachable", [problem.labels.number([index])], upper=0), columns[~possible])
@@ -67,19 +69,19 @@ def pair_members(model: Builder, problem: Problem, ends: tuple[Ints, Ints], poss
     sender = np.r_[sender, leaving, np.full(len(arriving), ELSEWHERE)]
     receiver = np.r_[receiver, np.full(len(leaving), ELSEWHERE), arriving]
     columns = model.columns("pair", [number(model.column_count + np.arange(len(sender)))], integer=False)
-    for own, side in zip(ends, (sender, receiver), strict=True):
-        rows = model.rows("pair_sum", [number(model.row_count + np.arange(len(own)))], lower=0, upper=0)
-        model.terms(rows, own, -1)
+    for positions, side in zip(ends, (sender, receiver), strict=True):
+        rows = model.rows("pair_sum", [number(model.row_count + np.arange(len(positions)))], lower=0, upper=0)
+        model.terms(rows, positions, -1)
         model.terms(np.where(side == ELSEWHERE, ABSENT, rows[side]), columns)
     return Pairing(sender, receiver, columns, lumped)
 
 
-def add_walk(model: Builder, problem: Problem, price: Price, pairing: Pairing, links: Ints) -> Ints:
+def add_walk(model: Builder, problem: Problem, bounds: HopBounds, pairing: Pairing, links: Ints) -> Ints:
     """Columns whose sum is the distance between a lumped pair, along `links`: a row of tails and one of heads."""
     number, (tail, head) = problem.labels.number, links
     steps = model.columns("step", [number(model.column_count + np.arange(len(tail)))], integer=False)
     leaving, arriving = pairing.receiver == ELSEWHERE, pairing.sender == ELSEWHERE
-    starts, stops = price.senders[pairing.sender[leaving]], price.receivers[pairing.receiver[arriving]]
+    starts, stops = bounds.senders[pairing.sender[leaving]], bounds.receivers[pairing.receiver[arriving]]
     touched = np.isin(np.arange(problem.network.size), np.r_[tail, starts, stops])
     rows = scatter(touched, model.rows("walk", [number(model.row_count + np.arange(touched.sum()))], lower=0, upper=0))
     model.terms([rows[tail], rows[head]], steps, [[1], [-1]])
@@ -106,8 +108,8 @@ def links_between(problem: Problem, ends: Ints) -> Ints:
 
 def require_partners(model: Builder, problem: Problem, ends: tuple[Ints, Ints], possible: Bools) -> None:
     """A member takes a position only if the other takes one that it can be joined with."""
-    for own, other, joinable in ((*ends, possible), (*ends[::-1], possible.T)):
+    for positions, other, joinable in ((*ends, possible), (*ends[::-1], possible.T)):
         picky = np.flatnonzero(~joinable.all(axis=1))
         rows = model.rows("partner", [problem.labels.number(model.row_count + np.arange(len(picky)))], upper=0)
-        model.terms(rows, own[picky])
+        model.terms(rows, positions[picky])
         model.terms(rows[:, None], np.where(joinable[picky], other, ABSENT), -1)

@@ -24,7 +24,7 @@ from nsdplang.search.bounding.relaxation.pairing import (
     require_partners,
 )
 from nsdplang.search.bounding.relaxation.sharing import Together, take_sides, tighten_groups
-from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.hop_bounds import HopBounds
 from nsdplang.search.paths.whole_flows import fit_whole_flows
 from nsdplang.sparse.builder import ABSENT, Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
@@ -54,7 +54,7 @@ def with_legs_merged(problem: Problem, detail: Detail) -> Detail:
 
 
 def relax(
-    problem: Problem, allowed: Bools, prices: list[Price], detail: Detail, explored: Sequence[Bools] = ()
+    problem: Problem, allowed: Bools, hop_bounds: list[HopBounds], detail: Detail, explored: Sequence[Bools] = ()
 ) -> Formulation:
     """`explored` are domains that are known to hold no better design, and are left out."""
     model, spec = Builder(), problem.spec
@@ -75,14 +75,14 @@ def relax(
     carry_control_traffic(model, problem, placement, routing, detail.routing == PRICED)
     model.costs(routing.columns, float(spec.objective.hops))
 
-    pairings = _pair_all(model, problem, placement, prices, detail)
+    pairings = _pair_all(model, problem, placement, hop_bounds, detail)
     if together:
-        take_sides(model, problem, together | _on_one_node(problem, prices, pairings))
+        take_sides(model, problem, together | _on_one_node(problem, hop_bounds, pairings))
     if spec.objective.hops:
-        _charge_hops(model, problem, prices, pairings, detail, routing.columns, problem.flows.bundle[routing.flow])
+        _charge_hops(model, problem, hop_bounds, pairings, detail, routing.columns, problem.flows.bundle[routing.flow])
     _limit_total_delay(model, problem, detail, routing)
-    _limit_latency(model, problem, prices, pairings)
-    _limit_traffic_at_nodes(model, problem, prices, pairings)
+    _limit_latency(model, problem, hop_bounds, pairings)
+    _limit_traffic_at_nodes(model, problem, hop_bounds, pairings)
     for number, region in enumerate(explored):
         outside = model.rows("unexplored", [problem.labels.number([number])], lower=1)
         model.terms(outside, placement.position[~region])
@@ -103,7 +103,7 @@ def _limit_total_delay(model: Builder, problem: Problem, detail: Detail, routing
 
 
 def _pair_all(
-    model: Builder, problem: Problem, placement: Placement, prices: list[Price], detail: Detail
+    model: Builder, problem: Problem, placement: Placement, hop_bounds: list[HopBounds], detail: Detail
 ) -> dict[int, Pairing]:
     """A pairing for each bundle that is priced. Bundles between the same two members share one."""
     bundles = problem.flows.bundles
@@ -111,35 +111,35 @@ def _pair_all(
     between: dict[frozenset[int], list[int]] = {}
     for index, bundle in enumerate(bundles):
         if TERMINAL in (bundle.sender, bundle.receiver):
-            pairings[index] = pair_with_terminal(model, placement, problem, index, prices[index])
+            pairings[index] = pair_with_terminal(model, placement, problem, index, hop_bounds[index])
         else:
             between.setdefault(frozenset((bundle.sender, bundle.receiver)), []).append(index)
     for indices in between.values():
-        first, price = bundles[indices[0]], prices[indices[0]]
+        first, bounds = bundles[indices[0]], hop_bounds[indices[0]]
         forward = {index: bundles[index].sender == first.sender for index in indices}
-        possible = np.isfinite(sum(prices[i].hops if forward[i] else prices[i].hops.T for i in indices))
+        possible = np.isfinite(sum(hop_bounds[i].hops if forward[i] else hop_bounds[i].hops.T for i in indices))
         ends = (
-            placement.position[first.sender, price.senders],
-            placement.position[first.receiver, price.receivers],
+            placement.position[first.sender, bounds.senders],
+            placement.position[first.receiver, bounds.receivers],
         )
         pricing = detail.pricing[indices].max()
-        central = np.outer(price.senders != problem.distributed, price.receivers != problem.distributed)
+        central = np.outer(bounds.senders != problem.distributed, bounds.receivers != problem.distributed)
         if pricing != TABLED and (pricing == IGNORED or (central & ~possible).any()):
             require_partners(model, problem, ends, possible)
         if pricing != IGNORED:
-            lumped = possible & central & (price.senders[:, None] != price.receivers) & (pricing == LUMPED)
+            lumped = possible & central & (bounds.senders[:, None] != bounds.receivers) & (pricing == LUMPED)
             pairing = pair_members(model, problem, ends, possible, lumped)
             pairings |= {index: pairing if forward[index] else pairing.reversed() for index in indices}
     return pairings
 
 
-def _on_one_node(problem: Problem, prices: list[Price], pairings: dict[int, Pairing]) -> Together:
+def _on_one_node(problem: Problem, hop_bounds: list[HopBounds], pairings: dict[int, Pairing]) -> Together:
     together: Together = {}
     for index, pairing in pairings.items():
-        bundle, price = problem.flows.bundles[index], prices[index]
+        bundle, bounds = problem.flows.bundles[index], hop_bounds[index]
         ends = min(bundle.sender, bundle.receiver), max(bundle.sender, bundle.receiver)
         if TERMINAL not in ends and ends not in together:
-            start, stop = price.senders[pairing.sender], price.receivers[pairing.receiver]
+            start, stop = bounds.senders[pairing.sender], bounds.receivers[pairing.receiver]
             is_exact = (pairing.sender != ELSEWHERE) & (pairing.receiver != ELSEWHERE)
             together[ends] = pairing.columns[is_exact & (start == stop) & (start != problem.distributed)]
     return together
@@ -148,7 +148,7 @@ def _on_one_node(problem: Problem, prices: list[Price], pairings: dict[int, Pair
 def _charge_hops(
     model: Builder,
     problem: Problem,
-    prices: list[Price],
+    hop_bounds: list[HopBounds],
     pairings: dict[int, Pairing],
     detail: Detail,
     routes: Ints,
@@ -159,16 +159,16 @@ def _charge_hops(
     Where a table of pairs would be much larger than the network, lumped pairs pay for a walk between them.
     """
     walks: dict[int, Ints] = {}  # by the first column of the pairing, which bundles share
-    ends = np.concatenate([np.r_[price.senders, price.receivers] for price in prices] or [np.empty(0, np.int64)])
+    ends = np.concatenate([np.r_[bounds.senders, bounds.receivers] for bounds in hop_bounds] or [np.empty(0, np.int64)])
     links = links_between(problem, ends)
-    routed = (detail.routing != PRICED) & np.isin(np.arange(len(prices)), list(pairings))
+    routed = (detail.routing != PRICED) & np.isin(np.arange(len(hop_bounds)), list(pairings))
     floors = scatter(routed, model.rows("fewest_hops", [problem.labels.number(np.flatnonzero(routed))], upper=0))
     model.terms(floors[bundle_of_route], routes, -1)
     for index, pairing in pairings.items():
-        hops = pairing.at_most(prices[index].hops)
+        hops = pairing.at_most(hop_bounds[index].hops)
         if not routed[index] and pairing.lumped.sum() > _PAIRS_A_LINK * links.shape[1]:
             if (first := int(pairing.columns[0])) not in walks:
-                walks[first] = add_walk(model, problem, prices[index], pairing, links)
+                walks[first] = add_walk(model, problem, hop_bounds[index], pairing, links)
             model.costs(walks[first], float(problem.spec.objective.hops) * len(problem.flows.bundles[index].flows))
             hops = np.where((pairing.sender == ELSEWHERE) | (pairing.receiver == ELSEWHERE), 0, hops)
         if routed[index]:
@@ -177,7 +177,7 @@ def _charge_hops(
             model.costs(pairing.columns, float(problem.spec.objective.hops) * hops)
 
 
-def _limit_latency(model: Builder, problem: Problem, prices: list[Price], pairings: dict[int, Pairing]) -> None:
+def _limit_latency(model: Builder, problem: Problem, hop_bounds: list[HopBounds], pairings: dict[int, Pairing]) -> None:
     """The least delays of a demand's legs fit its latency."""
     flows = problem.flows
     legs: dict[int, list[int]] = {}
@@ -185,17 +185,19 @@ def _limit_latency(model: Builder, problem: Problem, prices: list[Price], pairin
         if flows.max_latency[flows.bundles[index].flows[0]] < np.inf:
             legs.setdefault(flows.bundles[index].slice, []).append(index)
     for indices in legs.values():
-        own = flows.bundles[indices[0]].flows
-        limit = flows.max_latency[own]
-        delays = [pairings[index].at_most(prices[index].delays()) for index in indices]
+        first_legs = flows.bundles[indices[0]].flows
+        limit = flows.max_latency[first_legs]
+        delays = [pairings[index].at_most(hop_bounds[index].delays()) for index in indices]
         binding = sum(delay.max(axis=1, initial=0) for delay in delays) > limit * LEEWAY
-        rows = model.rows("least_latency", [problem.labels.demand(flows.demand[own][binding])], upper=limit[binding])
+        rows = model.rows(
+            "least_latency", [problem.labels.demand(flows.demand[first_legs][binding])], upper=limit[binding]
+        )
         for index, delay in zip(indices, delays, strict=True):
             model.terms(rows[:, None], pairings[index].columns, delay[binding])
 
 
 def _limit_traffic_at_nodes(
-    model: Builder, problem: Problem, prices: list[Price], pairings: dict[int, Pairing]
+    model: Builder, problem: Problem, hop_bounds: list[HopBounds], pairings: dict[int, Pairing]
 ) -> None:
     """The legs that start at a node and end elsewhere fit its outgoing arcs, and likewise those that end there.
 
@@ -214,7 +216,7 @@ def _limit_traffic_at_nodes(
         np.add.at(room, network.tail if leaving else network.head, measured(network.bandwidth).T)
         node, column, flow = map(
             np.concatenate,
-            zip(*(_crossings(problem, i, prices[i], pairings[i], leaving) for i in legs), strict=True),
+            zip(*(_crossings(problem, i, hop_bounds[i], pairings[i], leaving) for i in legs), strict=True),
         )
         taken = measured(flows.rate).T
         most = np.zeros(room.shape)
@@ -228,10 +230,10 @@ def _limit_traffic_at_nodes(
         model.terms(scatter(binding, rows)[node], column[:, None], taken[flow])
 
 
-def _crossings(problem: Problem, index: int, price: Price, pairing: Pairing, leaving: bool) -> tuple[Ints, ...]:
+def _crossings(problem: Problem, index: int, bounds: HopBounds, pairing: Pairing, leaving: bool) -> tuple[Ints, ...]:
     """Node, column and flow for each way in which a flow of the bundle leaves (or enters) a node."""
-    start = np.where(pairing.sender == ELSEWHERE, ABSENT, price.starts[:, pairing.sender])
-    stop = np.where(pairing.receiver == ELSEWHERE, ABSENT, price.stops[:, pairing.receiver])
+    start = np.where(pairing.sender == ELSEWHERE, ABSENT, bounds.starts[:, pairing.sender])
+    stop = np.where(pairing.receiver == ELSEWHERE, ABSENT, bounds.stops[:, pairing.receiver])
     node = start if leaving else stop
     flow, k = np.nonzero((start != stop) & (node != ABSENT))
     return node[flow, k], pairing.columns[k], flow + problem.flows.bundles[index].flows[0]

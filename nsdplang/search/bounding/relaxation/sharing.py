@@ -33,14 +33,14 @@ def tighten_groups(model: Builder, problem: Problem, pooling: Pooling) -> Togeth
             central[function][group] += columns
     together: dict[tuple[int, int], list[int]] = defaultdict(list)
     barred: list[int] = []
-    for own in central.values():
-        for group in list(own):
+    for columns_of in central.values():
+        for group in list(columns_of):
             if any(members.separated[members.slice[a], members.slice[b]] for a, b in combinations(group, 2)):
-                barred += own.pop(group)
+                barred += columns_of.pop(group)
             else:
                 for pair in combinations(sorted(group), 2):
-                    together[pair] += own[group]
-        _one_group_of_three(model, problem, own)
+                    together[pair] += columns_of[group]
+        _one_group_of_three(model, problem, columns_of)
     if barred:
         model.terms(model.rows("separate_groups", [], upper=0), barred)
     return {pair: np.array(columns) for pair, columns in together.items()}
@@ -66,14 +66,14 @@ def take_sides(model: Builder, problem: Problem, together: Together) -> None:
     pairs = np.array(list(together))
     one, other = np.r_[pairs, pairs[:, ::-1]].T
     side, k = np.nonzero(~never[:, one] & ~surely[:, other])
-    used, own = np.unique(k % len(pairs), return_inverse=True)
+    used, pair_of = np.unique(k % len(pairs), return_inverse=True)
     joined = model.columns("together", _numbered(problem, model.column_count, len(used)), integer=False)
     rows = model.rows("togetherness", _numbered(problem, model.row_count, len(used)), lower=0, upper=0)
     model.terms(rows, joined, -1)
     columns = [together[a, b] for a, b in pairs[used].tolist()]
     model.terms(rows.repeat([len(c) for c in columns]), np.concatenate([np.empty(0, np.int64), *columns]))
     rows = model.rows("same_side", _numbered(problem, model.row_count, len(k)), upper=1)
-    model.terms(rows, [beside[side, one[k]], beside[side, other[k]], joined[own]], [[1], [-1], [1]])
+    model.terms(rows, [beside[side, one[k]], beside[side, other[k]], joined[pair_of]], [[1], [-1], [1]])
 
 
 def _one_group_of_three(model: Builder, problem: Problem, columns: dict[frozenset[int], list[int]]) -> None:

@@ -8,27 +8,26 @@ from nsdplang.formulation.flows import TERMINAL
 from nsdplang.formulation.layout import pack
 from nsdplang.formulation.problem import Problem
 from nsdplang.search.bounding.relaxation.placement import IGNORED, LUMPED, MERGED, PRICED, ROUTED, TABLED, Detail
+from nsdplang.search.exact_tuning import SIZES
 from nsdplang.search.heuristics.completion import Candidate
-from nsdplang.search.paths.prices import Price
+from nsdplang.search.paths.hop_bounds import HopBounds
 from nsdplang.search.paths.router import Router
 from nsdplang.sparse.model import Bools
 
-_MOST_PAIR_COLUMNS = 30_000
 
-
-def first_detail(problem: Problem, prices: list[Price]) -> Detail:
+def first_detail(problem: Problem, hop_bounds: list[HopBounds]) -> Detail:
     """Price what the objective pays for, as far as the model stays small."""
     legs = problem.flows.leg_bundles
-    sizes = np.array([3 * max(price.hops.shape) for price in prices])
+    sizes = np.array([3 * max(bounds.hops.shape) for bounds in hop_bounds])
     priced = legs | bool(problem.spec.objective.hops)
     for fewer in (legs, np.zeros(len(legs), bool)):
-        if sizes[priced].sum() > _MOST_PAIR_COLUMNS:
+        if sizes[priced].sum() > SIZES.pair_columns:
             priced = fewer
     routing = np.where(legs & bool(problem.spec.objective.max_link_load), MERGED, PRICED)
     return Detail(routing, np.where(priced, LUMPED, IGNORED))
 
 
-def tighten(problem: Problem, prices: list[Price], detail: Detail, candidate: Candidate) -> Detail | None:
+def tighten(problem: Problem, hop_bounds: list[HopBounds], detail: Detail, candidate: Candidate) -> Detail | None:
     """A closer relaxation, given a solution that no design matches; None if nothing points to one."""
     limit = problem.spec.network_function_limit
     if limit and not detail.numbered_nfs and len(pack(problem, candidate.positions, candidate.proposal)) > limit.count:
@@ -36,7 +35,7 @@ def tighten(problem: Problem, prices: list[Price], detail: Detail, candidate: Ca
     lost, late, crowding = _offenders(problem, detail, candidate)
     legs, owners = problem.flows.leg_bundles, np.array([bundle.slice for bundle in problem.flows.bundles], int)
     late |= legs & np.isin(owners, owners[late & legs])
-    doubtful = _mispriced(problem, prices, detail, candidate) | late & legs
+    doubtful = _mispriced(problem, hop_bounds, detail, candidate) | late & legs
     pricing = np.where(_spread_over_nodes(problem, candidate) & doubtful, TABLED, detail.pricing)
 
     routing = detail.routing.copy()
@@ -79,14 +78,14 @@ def _spread_over_nodes(problem: Problem, candidate: Candidate) -> Bools:
     )
 
 
-def _mispriced(problem: Problem, prices: list[Price], detail: Detail, candidate: Candidate) -> Bools:
+def _mispriced(problem: Problem, hop_bounds: list[HopBounds], detail: Detail, candidate: Candidate) -> Bools:
     """The bundles that may have paid for fewer hops than their positions need."""
     if not problem.spec.objective.hops:
-        return np.zeros(len(prices), bool)
+        return np.zeros(len(hop_bounds), bool)
     mispriced = detail.pricing == IGNORED
-    for index, (bundle, price) in enumerate(zip(problem.flows.bundles, prices, strict=True)):
+    for index, (bundle, bounds) in enumerate(zip(problem.flows.bundles, hop_bounds, strict=True)):
         if TERMINAL not in (bundle.sender, bundle.receiver):
-            row = price.senders == candidate.positions[bundle.sender]
-            hops = price.hops[np.ix_(row, price.receivers == candidate.positions[bundle.receiver])]
+            row = bounds.senders == candidate.positions[bundle.sender]
+            hops = bounds.hops[np.ix_(row, bounds.receivers == candidate.positions[bundle.receiver])]
             mispriced[index] |= bool((hops > len(bundle.flows)).any())
     return np.asarray(mispriced & (detail.routing == PRICED))

@@ -20,7 +20,8 @@ class Budgets:
     unpriced_bound: float = 15_000  # for the one that leaves out the hops between functions
     routing: float = 3_000  # for one placement; a closer relaxation takes over what is not settled by then
     narrow_region: float = 15_000  # for the region around one solution with split flows
-    rounds_before_dividing: int = 2  # such solutions, after which a region is divided
+    division: float = 600_000  # for all the parts of the whole problem, at one aim
+    rounds_before_dividing: int = 2  # solutions with split flows, after which a region is divided
     pivots: int = 3  # the heaviest slices, by whose last functions regions are divided
 
 

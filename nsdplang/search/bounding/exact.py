@@ -1,0 +1,25 @@
+"""The strategies that can prove a spec in the paper's model."""
+
+from functools import partial
+
+from nsdplang.formulation.domain import viable_positions
+from nsdplang.formulation.problem import Problem
+from nsdplang.search.bounding.direct import solve_compact_model
+from nsdplang.search.bounding.staged import Stages
+from nsdplang.search.heuristics.neighbourhoods import free_some_slices
+from nsdplang.search.paths.hop_bounds import bound_hops, has_room_for_hop_bounds
+from nsdplang.search.strategy import Strategy
+
+
+def exact_strategies(problem: Problem) -> list[Strategy]:
+    """The first ends with a proof by itself, given time. Making the list computes the tables that they share."""
+    allowed = viable_positions(problem)
+    if not has_room_for_hop_bounds(problem, allowed):
+        return [Strategy("compact model", partial(solve_compact_model, allowed))]
+    stages = Stages(problem, allowed, bound_hops(problem, allowed))
+    neighbourhoods = partial(free_some_slices, allowed, stages.search_region)
+    return [
+        Strategy("refinement", stages.refine),
+        Strategy("neighbourhoods", neighbourhoods, share=0.5, after=3_000, on_every_core=True),
+        Strategy("enumeration", stages.enumerate_parts, share=0.7, after=8_000),
+    ]
