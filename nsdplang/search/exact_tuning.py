@@ -31,6 +31,7 @@ class Sizes:
 
     strong_branching_nonzeros: int = 20_000  # up to here, trying each branch first pays
     interior_point_rows: int = 20_000  # linking rows from which the simplex method is far slower at the root
+    few_slices: int = 4  # up to here, the parts of an enumeration are small enough to search with whole flows
     slow_columns: int = 12_000  # for positions and their pairs, from which a first bound may take minutes
     very_slow_columns: int = 20_000  # and from which it may do so even with no pairs
     pair_columns: int = 30_000  # past this, the first relaxation charges fewer bundles for their hops
