@@ -69,6 +69,25 @@ class Design:
 
 
 @dataclass(frozen=True)
+class StrategyRecord:
+    """One strategy's counted work, in units of roughly a millisecond, and how often it found something better."""
+
+    name: str
+    work: float = 0.0
+    designs: int = 0
+    bounds: int = 0
+
+
+@dataclass(frozen=True)
+class SearchRecord:
+    """The strategies that ran, and those that found the design and the bound."""
+
+    design_by: str | None = None
+    bound_by: str | None = None
+    strategies: tuple[StrategyRecord, ...] = ()
+
+
+@dataclass(frozen=True)
 class Result:
     """What a solve established. `bound` holds for the whole problem; `reason` says why it ended unproved."""
 
@@ -80,6 +99,7 @@ class Result:
     seconds: float | None = field(default=None, compare=False)
     interrupted: bool = field(default=False, compare=False)
     params: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # as a loaded file states them
+    search: SearchRecord | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @property
     def gap(self) -> float | None:

@@ -1,11 +1,12 @@
 """A result as a JSON document, and back."""
 
 import math
+from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
 from nsdplang.deployment import changes
-from nsdplang.design import Design, Purchase, Result, Route
+from nsdplang.design import Design, Purchase, Result, Route, SearchRecord
 from nsdplang.design_file.layout import lay_out
 from nsdplang.design_file.reader import FORMAT, load_result
 from nsdplang.files.writing import StrPath, replacing
@@ -48,6 +49,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         document["purchases"] = [_purchase(purchase) for purchase in design.purchases]
     if params := result.params or (design.spec.params if design.spec else None):
         document["params"] = dict(params)
+    if result.search is not None:
+        document["search"] = _search(result.search)
     if isinstance(result, ModelResult):
         document["spec_objective"] = result.spec_objective
     if design.spec is not None:
@@ -69,6 +72,11 @@ def save_result(result: Result, path: StrPath) -> None:
 def terms_to_dict(usage: Usage) -> dict[str, float]:
     values = {term: getattr(usage, term) for term in (*TERMS, "rejected_value")}
     return {term: value if isinstance(value, int) else float(value) for term, value in values.items()}
+
+
+def _search(search: SearchRecord) -> dict[str, object]:
+    strategies = [asdict(record) | {"work": round(record.work)} for record in search.strategies]
+    return {"design_by": search.design_by, "bound_by": search.bound_by, "strategies": strategies}
 
 
 def _route(route: Route) -> dict[str, object]:

@@ -11,7 +11,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn, get_args
 
-from nsdplang.design import Design, NetworkFunction, Purchase, Result, Route, SliceDesign, Status
+from nsdplang.design import (
+    Design,
+    NetworkFunction,
+    Purchase,
+    Result,
+    Route,
+    SearchRecord,
+    SliceDesign,
+    Status,
+    StrategyRecord,
+)
 from nsdplang.errors import SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_text
@@ -139,10 +149,24 @@ def _result(document: _Value) -> Result:
         design=_design(document.record("slices", "network_functions")) if has_design else None,
         reason=fields["reason"].text() if "reason" in fields else None,
         params=_params(fields["params"].raw) if "params" in fields else {},
+        search=_search(fields["search"].raw) if "search" in fields else None,
     )
     if "spec_objective" in fields:
         return ModelResult(**vars(result), spec_objective=fields["spec_objective"].number())
     return result
+
+
+def _search(raw: Any) -> SearchRecord | None:
+    """It only informs, so another program's field of this name is no fault."""
+    try:
+        strategies = tuple(
+            StrategyRecord(str(part["name"]), float(part["work"]), int(part["designs"]), int(part["bounds"]))
+            for part in raw["strategies"]
+        )
+        design_by, bound_by = (None if raw[key] is None else str(raw[key]) for key in ("design_by", "bound_by"))
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        return None
+    return SearchRecord(design_by, bound_by, strategies)
 
 
 def _params(raw: object) -> dict[str, str]:

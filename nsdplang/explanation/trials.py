@@ -1,13 +1,13 @@
 """Solving variants of a spec within one time limit."""
 
 import math
-import time
 from collections.abc import Mapping
 from typing import Any
 
 from nsdplang.design import Design, Result
 from nsdplang.explanation.changes import changed, for_feasibility
 from nsdplang.explanation.requirements import Changes
+from nsdplang.ledger import clock
 from nsdplang.search import solve
 from nsdplang.spec import Spec
 
@@ -20,13 +20,13 @@ class Trials:
     """`stopped` says why some trial ended without a proof, or was never made; it is None while none has."""
 
     def __init__(self, time_limit: float | None, options: Mapping[str, Any]) -> None:
-        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._deadline = math.inf if time_limit is None else clock.now() + time_limit
         self._options = options
         self.stopped: str | None = None
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - clock.now())
 
     def gives_up(self) -> bool:
         """Whether time is out, asked by one who has more to try."""
@@ -44,12 +44,12 @@ class Trials:
             return Result("unknown")
         left = self.seconds_left
         seconds = None if left == math.inf else max(share * left, min(left, 1.0))
-        began = time.monotonic()
+        began = clock.now()
         result = solve(spec, time_limit=seconds, start=start, **self._options)
         if result.interrupted:
             self.interrupt()
         elif result.status in ("feasible", "unknown"):
-            is_late = seconds is not None and time.monotonic() - began >= _NEARLY * seconds
+            is_late = seconds is not None and clock.now() - began >= _NEARLY * seconds
             self.stopped = self.stopped or (_OUT_OF_TIME if is_late else result.reason or "a solve ended unproved")
         return result
 

@@ -99,6 +99,14 @@ class Problem:
         return counts
 
     @cached_property
+    def hubs(self) -> Ints:
+        """The nodes on which some central function fits, or at which a demand ends."""
+        useful = self.most_instances[np.unique(self.members.function)].max(axis=0, initial=0) > 0
+        useful |= not all(self.members.load)
+        useful[self.flows.target[self.flows.is_leg]] = True
+        return np.flatnonzero(useful & ~self.network.is_access)
+
+    @cached_property
     def deployed(self) -> dict[int, int | None]:
         """Today's position of each deployed member: None where its node is gone."""
         members, index = self.members, self.network.index

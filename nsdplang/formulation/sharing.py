@@ -23,10 +23,12 @@ class Sharing:
         self.is_data: Bools = np.array([spec.function[name].plane == "data" for _, name in self.names], bool)
         self.isolated = self._isolated()
         self.separated = self._separated()
-        self.same_nf = self._ties((group.slices for group in spec.groups), ~self.is_data)
+        self.subnets = self._by_function((group.slices for group in spec.groups), ~self.is_data)
+        self.same_nf = self._ties(self.subnets)
         splitting_alike = [group.slices for group in spec.groups if group.same_split]
         splitting_alike += [common.slices for common in spec.common_splits]
-        self.same_side = self._ties(splitting_alike, self.is_data)
+        self.split_alike = self._by_function(splitting_alike, self.is_data)
+        self.same_side = self._ties(self.split_alike)
         self.sites_split_alike = self.select({name for own in splitting_alike for name in own}, self.function_index)
         self.most_hosts = {
             self.index[item.name, spread.function]: spread.at_most
@@ -57,13 +59,18 @@ class Sharing:
         np.fill_diagonal(separated, False)
         return separated | separated.T
 
-    def _ties(self, slice_sets: Iterable[Sequence[str]], eligible: Bools) -> Ints:
-        """Ordered pairs of roles of one type that go together when both are admitted, in both orders."""
-        pairs: set[tuple[int, int]] = set()
+    def _by_function(self, slice_sets: Iterable[Sequence[str]], eligible: Bools) -> list[list[int]]:
+        """For each set of slices, its eligible roles of each type."""
+        found = []
         for slices in slice_sets:
             chosen = self.select(slices, self.function_index) & eligible
             for function in np.unique(self.function[chosen]):
-                pairs.update(self._linked(np.flatnonzero(chosen & (self.function == function)).tolist()))
+                found.append(np.flatnonzero(chosen & (self.function == function)).tolist())
+        return found
+
+    def _ties(self, role_sets: list[list[int]]) -> Ints:
+        """Ordered pairs of roles that go together when both are admitted, in both orders."""
+        pairs = {pair for roles in role_sets for pair in self._linked(roles)}
         return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
     def _linked(self, roles: list[int]) -> Iterator[tuple[int, int]]:

@@ -2,15 +2,16 @@
 
 import math
 import threading
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from nsdplang.design import Design, Result, Status, relative_gap
+from nsdplang.design import Design, Result, SearchRecord, Status, relative_gap
 from nsdplang.formulation.domain import only
 from nsdplang.formulation.layout import from_design
 from nsdplang.formulation.problem import Problem
+from nsdplang.ledger import clock
+from nsdplang.ledger.credits import Credits
 from nsdplang.ledger.evidence import Evidence, split_off
 from nsdplang.ledger.resolution import Resolution
 from nsdplang.sparse.model import Bools
@@ -26,6 +27,7 @@ class Progress:
     objective: float | None
     bound: float | None
     design: Design | None
+    search: SearchRecord = field(default=SearchRecord(), compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -41,12 +43,16 @@ class Ledger:
         self.cancelled = threading.Event()
         self.revision = 0  # counts the changes: better designs, better bounds, closed regions and withdrawals
         self.withdrawn: list[Evidence] = []
+        self.credits = Credits()
+        self.shortfall: str | None = None  # why the search gave up, in words for the user
+        self._design_by: str | None = None
+        self._recorded_by: dict[Evidence, str | None] = {}
         self._design: Design | None = None
         self._objective, self._bound = math.inf, -math.inf
         self._evidence: list[Evidence] = []
         self._problem: Problem | None = None
         self._located: tuple[Design, Bools] | None = None
-        self._started = time.monotonic()
+        self._started = clock.now()
         self._deadline = math.inf if time_limit is None else self._started + time_limit
         self._lock = threading.RLock()
 
@@ -54,7 +60,8 @@ class Ledger:
         """Learn what the spec's numbers show by themselves, and what regions refer to."""
         self._problem, self.resolution = problem, Resolution.of(self.spec, problem.objective_step)
         least = problem.least_objective
-        self.record(Evidence("each function's whole load, at its best price", least, 1e-13 * least))
+        with self.credits.to("total load"):
+            self.record(Evidence("each function's whole load, at its best price", least, 1e-13 * least))
 
     @property
     def design(self) -> Design | None:
@@ -87,6 +94,8 @@ class Ledger:
             self._withdraw([known for known in self._evidence if self._refutes(design, objective, known)])
             if objective < self._objective:
                 self._design, self._objective = design, objective
+                self._design_by = self.credits.current
+                self.credits.add(designs=1)
                 self.revision += 1
         return True
 
@@ -100,13 +109,25 @@ class Ledger:
                 self._withdraw([evidence])
                 return False
             self._evidence.append(evidence)
+            self._recorded_by[evidence] = self.credits.current
             bound = self.resolution.rounded_up(evidence.bound)
             if evidence.region is None and bound > self._bound:
                 self._bound = bound
+                self.credits.add(bounds=1)
                 self.revision += 1
             elif evidence.region is not None and self.beats(bound):
                 self.revision += 1
         return True
+
+    def charge(self, work: float) -> None:
+        """To the strategy that this thread works for."""
+        with self._lock:
+            self.credits.add(work)
+
+    @property
+    def work(self) -> float:
+        with self._lock:
+            return sum(record.work for record in self.credits.records.values())
 
     def record_division(self, region: Bools, member: int) -> None:
         """Bound a region by the weakest of its parts, one for each of the member's positions."""
@@ -182,18 +203,24 @@ class Ledger:
         return self.answered or self.time_left() <= 0
 
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return clock.now() - self._started
 
     def time_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - clock.now())
 
     def overdue(self, seconds: float) -> bool:
-        return time.monotonic() > self._deadline + seconds
+        return clock.now() > self._deadline + seconds
 
     def progress(self) -> Progress:
         with self._lock:
             bound = self._objective if self.proved else min(self._bound, self._objective)
-            return Progress(self.seconds(), _finite(self._objective), _finite(bound), self._design)
+            return Progress(self.seconds(), _finite(self._objective), _finite(bound), self._design, self._search())
+
+    def _search(self) -> SearchRecord:
+        best = self.best_evidence(None)
+        return SearchRecord(
+            self._design_by, self._recorded_by[best] if best else None, tuple(self.credits.records.values())
+        )
 
     def result(self, interrupted: bool = False, otherwise: str = "the solver stopped without a proof") -> Result:
         """`otherwise` is the reason for having no proof, where the ledger knows of none."""
@@ -201,7 +228,9 @@ class Ledger:
             now, proved = self.progress(), self.proved
         if proved:
             verdict: Status = "infeasible" if now.design is None else "optimal"
-            return Result(verdict, now.objective, now.bound, now.design, None, now.seconds, interrupted)
+            return Result(
+                verdict, now.objective, now.bound, now.design, None, now.seconds, interrupted, search=now.search
+            )
         caveats = [known.caveat for known in self.evidence if known.caveat]
         if interrupted:
             reason = "interrupted"
@@ -214,9 +243,9 @@ class Ledger:
         elif self.withdrawn:
             reason = f"a verified design refuted the bound from {self.withdrawn[0].source}, which was withdrawn"
         else:
-            reason = otherwise
+            reason = self.shortfall or otherwise
         status: Status = "unknown" if now.design is None else "feasible"
-        return Result(status, now.objective, now.bound, now.design, reason, now.seconds, interrupted)
+        return Result(status, now.objective, now.bound, now.design, reason, now.seconds, interrupted, search=now.search)
 
 
 def _finite(value: float) -> float | None:

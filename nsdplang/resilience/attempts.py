@@ -1,6 +1,5 @@
 """Repairing one failure, by ever greater changes: the cut routes, then all routes, then where functions stand."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -8,6 +7,7 @@ from typing import Any
 
 from nsdplang.deployment import changes
 from nsdplang.design import Design
+from nsdplang.ledger import clock
 from nsdplang.resilience.damage import check_pairing, cut_off, damaged
 from nsdplang.resilience.results import Failure, Loss, Repair
 from nsdplang.search import solve
@@ -23,7 +23,7 @@ def attempt_repair(built: Spec, failure: Failure, options: Mapping[str, Any]) ->
     stranded = cut_off(built, failure)
     if stranded == failure.lost:
         return Repair("impossible", stranded, reason="no path is left from origin to target")
-    started, limit = time.monotonic(), options.get("time_limit")
+    started, limit = clock.now(), options.get("time_limit")
     spec = damaged(built, failure, set(stranded))
     check_pairing(built, spec, failure)
     stages = [] if _loses_a_function(spec, failure) else [_cut_routes_free(spec), _all_routes_free(spec)]
@@ -33,7 +33,7 @@ def attempt_repair(built: Spec, failure: Failure, options: Mapping[str, Any]) ->
         later = len(stages) - number - 1
         own = {"gap": _ANY_DESIGN} if later else {}
         if limit is not None:
-            own["time_limit"] = max(0.0, limit - (time.monotonic() - started)) / (2 if later else 1)
+            own["time_limit"] = max(0.0, limit - (clock.now() - started)) / (2 if later else 1)
         result = solve(stage, **{**options, **own})
         if result.interrupted:
             return None

@@ -59,25 +59,34 @@ def solve(
         find_solver(solver)
         return Result("infeasible", reason=causes[0].message, seconds=ledger.seconds())
     if start is not None and isinstance(spec, Spec):
-        ledger.offer(replace(start, spec=spec))
+        with ledger.credits.to("start"):
+            ledger.offer(replace(start, spec=spec))
     is_direct, cores = isinstance(spec, Model) or method == "direct" or formulation is not None, cores_for(threads)
     request = Request(threads=cores if is_direct else 1, seed=seed, options=dict(solver_options or {}))
     engine = Engine(find_solver(solver), request, ledger)
     warm_up(engine.solver, request.threads)
 
     def attempt() -> None:
+        if is_direct:
+            before = engine.work
+            with ledger.credits.to("direct"):
+                directly()
+                ledger.charge(engine.work - before)
+        else:
+            assert isinstance(spec, Spec)
+            ledger.open(problem := Problem(spec))
+            context = Context(problem, ledger, engine, seed, cores)
+            run_strategies(portfolio(context), context)
+
+    def directly() -> None:
         if isinstance(spec, Model):
             spec._open(ledger)
             solve_directly(spec, engine, None if start is None else spec.encode(start), own_costs=spec.edited)
-        elif is_direct:
+        else:
             model = formulate(spec, formulation or "compact")
             ledger.open(model.problem)
             point = None if start is None else engine.solve(fixed(model.sparse, *model.encode(start))).x
             solve_directly(model, engine, point)
-        else:
-            ledger.open(problem := Problem(spec))
-            context = Context(problem, ledger, engine, seed, cores)
-            run_strategies(portfolio(context), context)
 
     def search() -> None:
         attempt()

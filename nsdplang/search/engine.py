@@ -15,6 +15,7 @@ TOO_FAR_APART = "the objective's numbers are too far apart for the solver's tole
 
 _RESERVE = 0.05  # of the time limit, in which a point found at the last moment becomes a design
 _INTERIOR_POINT_ROWS = 20_000  # of a linear program
+_NEAR_BEST = 1e-3  # of the objective. HiGHS proves far sooner with a point of its own than with a cutoff alone
 
 
 class Engine:
@@ -40,16 +41,20 @@ class Engine:
         start: Floats | None = None,
         lean: bool = False,
         strong_branching: bool = False,
+        may_find_best: bool = False,
         report: Callable[[Outcome], None] | None = None,
     ) -> Outcome:
         """Look for a point better than the best design and within the aim, and record the bound.
 
         The model must be a relaxation of the region, or else of the whole problem, less the regions of `without`.
         `report` sees each point before the bound that comes with it is recorded.
+        With `may_find_best`, a cutoff that no step sets apart from the best design lets that design in.
         """
         ledger = self.ledger
         gap = ledger.gap if region is None else 0.0
         cutoff = ledger.cutoff(gap) if start is None else None
+        if may_find_best and cutoff is not None and not (gap or ledger.resolution.step):
+            cutoff += _NEAR_BEST * abs(cutoff)
         cutoff = aim if aim < (math.inf if cutoff is None else cutoff) else cutoff
 
         def take(outcome: Outcome) -> bool:

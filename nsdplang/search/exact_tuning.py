@@ -12,6 +12,7 @@ from dataclasses import dataclass
 class Budgets:
     """How long each part searches."""
 
+    first_nodes: int = 30  # of branch and bound, for a small compact model before any heuristic runs
     first_compact_turn: float = 4_000  # on one core, the work after which the compact model first gives way
     first_refinement_turn: float = 20_000  # likewise for a relaxation
     turn_growth: float = 4  # each turn starts afresh, so the earlier ones waste a third of the last

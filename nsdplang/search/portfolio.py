@@ -1,159 +1,184 @@
-"""The strategies for a problem. Where two are equally due, the earlier goes first."""
+"""The strategies for a problem, and when each is due. Where two are equally due, the earlier goes first."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from threading import Event
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from nsdplang.formulation.domain import viable_positions
 from nsdplang.formulation.extensions import extensions
 from nsdplang.formulation.limits import ModelTooLargeError, check_model_size
 from nsdplang.formulation.problem import Problem
-from nsdplang.search.bounding.all_options import list_all_options
-from nsdplang.search.bounding.direct import solve_compact_model
-from nsdplang.search.bounding.lagrangian.bound import LagrangianBound
-from nsdplang.search.bounding.staged import Stages
-from nsdplang.search.heuristics.neighbourhoods import free_some_slices
-from nsdplang.search.heuristics.sitewise.construction import Construction
-from nsdplang.search.heuristics.sitewise.incumbent import Incumbent
-from nsdplang.search.heuristics.sitewise.local_search import RuinAndRecreate
-from nsdplang.search.heuristics.sitewise.neighbourhoods import Neighbourhoods
-from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
-from nsdplang.search.paths.prices import Price, is_worth_pricing, price_bundles
-from nsdplang.search.strands.chains import Chains, has_room_for_chains
-from nsdplang.search.strategy import WAITING, Context, Steps, Strategy
-from nsdplang.search.turns import Turns
-from nsdplang.search.yields import Yields
-from nsdplang.sparse.model import Bools
+from nsdplang.search.bounding.direct import solve_compact_model, try_compact_model
+from nsdplang.search.bounding.exact import exact_strategies
+from nsdplang.search.bounding.investment import Floor, investment_floors
+from nsdplang.search.strategy import Context, Steps, Strategy
 
-_FEW_FLOW_NODES = 50_000  # up to here, tables over all of a slice's positions take no time to speak of
-_FEW_ENTRIES = 2_000_000  # nor up to so many entries, where few nodes can be hosts
-_MOST_ENTRIES = 100_000_000  # past this, moving whole slices by such tables is too slow to be of use
-_FEW_FLOW_ARCS = 150_000  # up to here, a solver gets through the compact model's root in seconds
-_WORTH_A_PROCESS = 20_000  # pairs of a chain and a hub, from which the bound takes far longer than a process to start
-_HEAD_START = 300  # work, in which the exact search settles a small problem
+if TYPE_CHECKING:
+    from nsdplang.search.compiled import CompiledSearch
+
+STALLED = "the search has stalled"
+
+_StepsOf = Callable[["CompiledSearch"], Callable[[Context], Steps]]
+
+
+class PortfolioSizes(NamedTuple):
+    small_flow_arcs: int = 3_000  # pairs of a flow and an arc, up to which the compact model is tried first
+    staged_flow_nodes: int = 50_000  # up to here the staged method's tables take no time to speak of
+    staged_entries: int = 2_000_000  # nor up to so many entries, where few nodes can be hosts
+    refined_flow_nodes: int = 600_000  # up to here it is still tried, after the Lagrangian bound
+    head_start: float = 700  # work, in which the exact search settles most small problems without Numba
+    head_start_seconds: float = 3  # the same, where another core is idle meanwhile; at most a third of the limit
+    quick_flow_arcs: int = 150_000  # up to here, a solver gets through the compact model's root in seconds
+    most_distances: int = (
+        60_000_000  # pairs of a node and a hub, beyond which the compiled search needs too much memory
+    )
+
+
+SIZES = PortfolioSizes()
 
 
 def portfolio(context: Context) -> list[Strategy]:
-    problem = context.problem
-    is_papers = not any(extensions(problem.spec))
-    is_small = problem.flows.count * problem.network.size <= _FEW_FLOW_NODES or _entries(problem) <= _FEW_ENTRIES
-    if is_papers and is_small:
-        return _slice_by_slice(context)
-    if not has_room_for_chains(problem):
-        return [Strategy("compact model", _compact_model)]
-    return _site_by_site(context, is_papers)
+    return _Portfolio(context).strategies()
 
 
-def _entries(problem: Problem) -> int:
+class _Portfolio:
+    def __init__(self, context: Context) -> None:
+        self._context, self._problem, self._ledger = context, context.problem, context.ledger
+        self._ended: set[str] = set()
+        self._floors: list[Floor] = []
+        self._compiled = cache(self._compile)
+        self._flow_arcs = _flow_arcs(self._problem)
+        self._is_papers = not any(extensions(self._problem.spec))
+
+    def strategies(self) -> list[Strategy]:
+        problem = self._problem
+        if not problem.flows.count or len(problem.hubs) * problem.network.size > SIZES.most_distances:
+            return [Strategy("compact model", self._compact_model)]
+        if self._is_papers and _has_small_tables(problem):
+            return [*exact_strategies(problem), *self._heuristics(self._has_had_head_start, share=0.5)]
+        return self._for_small() if self._flow_arcs <= SIZES.small_flow_arcs else self._for_large()
+
+    def _for_small(self) -> list[Strategy]:
+        first_try = self._noting_end("first try", partial(try_compact_model, viable_positions(self._problem)))
+        return [
+            Strategy("first try", first_try),
+            *self._heuristics(partial(self._has_ended, "first try"), share=0.3),
+            Strategy("compact model", self._last_resort, is_due=self._has_been_annealed),
+        ]
+
+    def _for_large(self) -> list[Strategy]:
+        """A large model takes a core for good, and seldom gives anything within a time limit."""
+        is_staged = (
+            self._is_papers and self._problem.flows.count * self._problem.network.size <= SIZES.refined_flow_nodes
+        )
+        is_quick = is_staged or self._flow_arcs <= SIZES.quick_flow_arcs
+        share = 2 if self._context.cores == 1 else 100  # where it has a core to itself, it need not wait for a turn
+        is_due = partial(self._has_ended, "regions") if is_quick else self._is_last_resort_due
+        exact = Strategy(
+            "refinement" if is_staged else "compact model",
+            self._refinement if is_staged else self._last_resort,
+            share=share,
+            is_due=is_due,
+        )
+        idle_cores = self._context.cores - 1 - is_quick
+        again = self._compiled_strategy(
+            "another local search", lambda search: search.improve_again, partial(self._has_ended, "dive")
+        )
+        return [
+            *self._heuristics(lambda: True, share=1.5),
+            exact,
+            *self._relaxation(),
+            replace(again, copies=idle_cores),
+        ]
+
+    def _heuristics(self, is_due: Callable[[], bool], share: float) -> list[Strategy]:
+        construction = self._compiled_strategy("construction", lambda search: search.construct, is_due)
+        local_search = self._compiled_strategy(
+            "local search", lambda search: search.improve, partial(self._has_ended, "construction")
+        )
+        return [replace(construction, share=10), replace(local_search, share=share, is_patient=share > 1)]
+
+    def _relaxation(self) -> list[Strategy]:
+        """Each goes on where the one before has ended."""
+        parts: dict[str, _StepsOf] = {
+            "investment floors": lambda _: self._find_floors,
+            "Lagrangian bound": lambda search: partial(search.relax, self._floors),
+            "regions": lambda search: search.settle_regions,
+            "core": lambda search: search.solve_core,
+            "all options": lambda search: search.solve_all_options,
+            "dive": lambda search: search.dive,
+        }
+        earlier = ["construction", *parts]
+        return [
+            self._compiled_strategy(name, steps, partial(self._has_ended, before))
+            for (name, steps), before in zip(parts.items(), earlier, strict=False)
+        ]
+
+    def _compiled_strategy(self, name: str, steps_of: _StepsOf, is_due: Callable[[], bool]) -> Strategy:
+        steps = self._noting_end(name, lambda context: steps_of(self._compiled())(context))
+        return Strategy(name, steps, is_due=is_due, is_patient=True)
+
+    def _noting_end(self, name: str, steps: Callable[[Context], Steps]) -> Callable[[Context], Steps]:
+        def noted(context: Context) -> Steps:
+            yield from steps(context)
+            self._ended.add(name)
+            if name == "local search":
+                self._ledger.shortfall = self._ledger.shortfall or STALLED
+
+        return noted
+
+    def _compile(self) -> "CompiledSearch":
+        from nsdplang.search.compiled import CompiledSearch  # only now, since Numba is slow to import
+
+        return CompiledSearch(self._context)
+
+    def _has_ended(self, name: str) -> bool:
+        return name in self._ended
+
+    def _has_had_head_start(self) -> bool:
+        seconds = self._ledger.seconds()
+        is_core_idle = self._context.cores > 1 and seconds >= min(
+            SIZES.head_start_seconds, self._ledger.time_left() / 2
+        )
+        return is_core_idle or self._ledger.work >= SIZES.head_start
+
+    def _has_been_annealed(self) -> bool:
+        return self._has_ended("construction") and self._compiled().has_annealed
+
+    def _is_last_resort_due(self) -> bool:
+        is_last_resort = self._ledger.design is None or self._ledger.time_left() == math.inf
+        return is_last_resort and self._has_ended("dive") and self._compiled().has_stalled
+
+    def _find_floors(self, context: Context) -> Steps:
+        self._floors += yield from investment_floors(context)
+
+    def _refinement(self, context: Context) -> Steps:
+        return self._last_resort(context, lambda context: exact_strategies(self._problem)[0].steps(context))
+
+    def _last_resort(self, context: Context, steps: Callable[[Context], Steps] | None = None) -> Steps:
+        """An exact search that may be too large for the machine."""
+        try:
+            yield from (steps or self._compact_model)(context)
+        except ModelTooLargeError as error:
+            self._ledger.shortfall = f"{STALLED}, and {str(error).partition(';')[0]}"
+
+    def _compact_model(self, context: Context) -> Steps:
+        check_model_size(self._problem.spec)
+        yield from solve_compact_model(viable_positions(self._problem), context)
+
+
+def _flow_arcs(problem: Problem) -> int:
+    """About the compact model's columns. A path meets a dead end only at its own ends."""
+    network = problem.network
+    is_dead_end = network.dead_ends()
+    return problem.flows.count * (2 + int(np.count_nonzero(~is_dead_end[network.tail] & ~is_dead_end[network.head])))
+
+
+def _has_small_tables(problem: Problem) -> bool:
     hosts = int((~problem.network.is_access).sum())
-    return problem.flows.count * (3 * problem.network.size + hosts**2)
-
-
-def _prices(problem: Problem, allowed: Bools) -> list[Price] | None:
-    return price_bundles(problem, allowed) if is_worth_pricing(problem, allowed) else None
-
-
-def _slice_by_slice(context: Context) -> list[Strategy]:
-    problem = context.problem
-    allowed = viable_positions(problem)
-    if (prices := _prices(problem, allowed)) is None:
-        return [Strategy("compact model", partial(solve_compact_model, allowed))]
-    slicewise = LocalSearch(problem, allowed, prices, context.ledger, context.seed)
-    stages = Stages(problem, allowed, prices)
-    neighbourhoods = partial(free_some_slices, allowed, stages.search_region)
-    return [
-        Strategy("construction", slicewise.construct, opening=True),
-        Strategy("refinement", stages.refine),
-        Strategy("local search", slicewise.improve, share=0.5, after=500),
-        Strategy("neighbourhoods", neighbourhoods, share=0.5, after=3_000, on_every_core=True),
-        Strategy("enumeration", stages.enumerate_parts, share=0.7, after=8_000),
-    ]
-
-
-def _site_by_site(context: Context, is_papers: bool) -> list[Strategy]:
-    problem, turns, is_rounded = context.problem, Turns(), Event()
-    chains = Chains(problem)
-    incumbent, bound = Incumbent(chains, context.ledger), LagrangianBound(chains)
-    construction, local = Construction(incumbent), RuinAndRecreate(incumbent, lambda: bound.advice)
-    areas = Neighbourhoods(incumbent, lambda: bound.advice, turns)
-
-    def rounding(own: Context) -> Steps:
-        if bound.advice is not None:
-            yield from construction.by_advice(bound.advice, own)
-        is_rounded.set()
-
-    def all_options(own: Context) -> Steps:
-        return list_all_options(chains, partial(construction.from_states, own), turns, own)
-
-    def has_stalled() -> bool:
-        return bound.has_ended and (areas.has_ended or context.ledger.design is None)
-
-    def beside(name: str, steps: Callable[[Context], Steps], share: float = 1, in_python: bool = True) -> Strategy:
-        return Strategy(name, turns.taking(steps), share, after=_HEAD_START, in_python=in_python)
-
-    def until_rounded(judged: Strategy, merit: float) -> Strategy:
-        return replace(judged, merit=lambda: judged.merit() if is_rounded.is_set() else merit)
-
-    yields = Yields(memory=2_000 + len(chains.all))
-    polishing = yields.judge(beside("ruin and recreate", local.improve), lambda: local.gained)
-    if context.cores > 1 and len(chains.all) * chains.home >= _WORTH_A_PROCESS:
-        climbing = Strategy("Lagrangian bound", bound.climb_elsewhere)
-        polishing = until_rounded(polishing, 1)
-    else:
-        climbing = until_rounded(yields.judge(beside("Lagrangian bound", bound.climb), lambda: bound.gained), 1)
-        polishing = until_rounded(polishing, 0.15)  # what it gains by then will not last
-    by_area = _once(is_rounded.is_set, beside("areas", areas.search, 1 / max(2, context.cores), in_python=False))
-    return [
-        Strategy("construction", turns.taking(construction.greedily), opening=True),
-        *(_on_tables(problem, turns) if is_papers else [_whole_model(problem, has_stalled)]),
-        beside("all options", all_options, share=2, in_python=False),
-        _once(lambda: bound.advice is not None or bound.has_ended, beside("rounding", rounding, share=8)),
-        climbing,
-        polishing,
-        yields.judge(replace(by_area, on_every_core=True, prepares_in_python=True), lambda: areas.gained),
-    ]
-
-
-def _on_tables(problem: Problem, turns: Turns) -> list[Strategy]:
-    """The tables and the solves cannot be cut short, so the larger the problem, the more the others do first."""
-    allowed = cache(partial(viable_positions, problem))
-    prices = cache(lambda: _prices(problem, allowed()))
-    head_start = problem.flows.count * problem.network.size / 100
-
-    def refinement(context: Context) -> Steps:
-        own = prices()
-        yield from _compact_model(context) if own is None else Stages(problem, allowed(), own).refine(context)
-
-    def local_search(context: Context) -> Steps:
-        if _entries(problem) <= _MOST_ENTRIES and (own := prices()) is not None:
-            yield from LocalSearch(problem, allowed(), own, context.ledger, context.seed).improve(context)
-
-    return [
-        Strategy("refinement", refinement, after=head_start),
-        Strategy("local search", turns.taking(local_search), after=head_start, in_python=True),
-    ]
-
-
-def _whole_model(problem: Problem, has_stalled: Callable[[], bool]) -> Strategy:
-    strategy, flow_arcs = Strategy("compact model", _compact_model), problem.flows.count * len(problem.network.tail)
-    return replace(strategy, after=flow_arcs / 20) if flow_arcs <= _FEW_FLOW_ARCS else _once(has_stalled, strategy)
-
-
-def _once(is_due: Callable[[], bool], strategy: Strategy) -> Strategy:
-    def steps(context: Context) -> Steps:
-        while not is_due():
-            yield WAITING
-        yield from strategy.steps(context)
-
-    return replace(strategy, steps=steps)
-
-
-def _compact_model(context: Context) -> Steps:
-    """A model that is too large is an error only where there is no design to show."""
-    try:
-        check_model_size(context.problem.spec)
-        yield from solve_compact_model(viable_positions(context.problem), context)
-    except ModelTooLargeError:
-        if context.ledger.design is None:
-            raise
+    entries = problem.flows.count * (3 * problem.network.size + hosts**2)
+    return problem.flows.count * problem.network.size <= SIZES.staged_flow_nodes or entries <= SIZES.staged_entries

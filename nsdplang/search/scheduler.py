@@ -13,7 +13,7 @@ _SECONDS_ALONE = 1.0  # before more cores join in: they would only hold a quick 
 _POLL = 0.05
 
 
-@dataclass
+@dataclass(eq=False)
 class _Runner:
     strategy: Strategy
     engine: Engine
@@ -24,17 +24,13 @@ class _Runner:
     is_running: bool = False
     waits_since: tuple[int, int] | None = None
 
-    def may_run_beside(self, in_python: "_Runner") -> bool:
-        strategy = self.strategy
-        return not strategy.in_python and (not strategy.prepares_in_python or self.turn <= in_python.turn)
-
     def charge(self, work: float, gained: bool) -> None:
         self.work += work
-        if gained:
+        if gained or self.strategy.is_patient:
             self.work_at_gain = self.work
         patience = _PATIENCE + self.work_at_gain
         merit = max(_LEAST_MERIT, patience / (patience + self.work - self.work_at_gain))
-        self.turn += work / (self.strategy.share * merit * self.strategy.merit())
+        self.turn += work / (self.strategy.share * merit)
 
 
 def run_strategies(strategies: Sequence[Strategy], context: Context) -> None:
@@ -44,13 +40,14 @@ def run_strategies(strategies: Sequence[Strategy], context: Context) -> None:
 
 class _Scheduler:
     def __init__(self, strategies: Sequence[Strategy], context: Context) -> None:
-        self._ledger, self._cores = context.ledger, context.cores
+        self._ledger = context.ledger
+        self._cores = context.cores
         self._runners: list[_Runner] = []
         for strategy in strategies:
-            for copy in range(context.cores if strategy.on_every_core else 1):
+            for copy in range(strategy.copies):
                 seed = (context.seed + 7919 * copy) % 2**31
-                own = replace(context, engine=context.engine.fork(seed), seed=seed)
-                self._runners.append(_Runner(strategy, own.engine, strategy.steps(own), strategy.after))
+                forked = replace(context, engine=context.engine.fork(seed), seed=seed)
+                self._runners.append(_Runner(strategy, forked.engine, strategy.steps(forked), strategy.after))
         self._steps_taken = 0
         self._changed = threading.Condition()
         self._ended = threading.Event()
@@ -66,7 +63,6 @@ class _Scheduler:
         self._work(0)
         for thread in others:
             thread.join()
-        self._runners.clear()  # which closes their generators, and so ends their processes
         if self._failures:
             raise self._failures[0]
 
@@ -84,11 +80,10 @@ class _Scheduler:
     def _next(self) -> _Runner | None:
         with self._changed:
             while not self._ledger.finished:
-                due = [runner for runner in self._runners if runner.strategy.opening] or self._runners
+                due = [runner for runner in self._runners if runner.is_running or runner.strategy.is_due()]
                 now = self._state()
                 ready = [runner for runner in due if not runner.is_running and runner.waits_since != now]
-                for busy in (runner for runner in due if runner.is_running and runner.strategy.in_python):
-                    ready = [runner for runner in ready if runner.may_run_beside(busy)]
+                self._catch_up(due)
                 if ready:
                     runner = min(ready, key=lambda runner: runner.turn)
                     runner.is_running = True
@@ -101,20 +96,26 @@ class _Scheduler:
             self._changed.notify_all()
         return None
 
+    def _catch_up(self, due: list[_Runner]) -> None:
+        """Waiting saves up no claim on the cores."""
+        busy = [runner.turn for runner in due if runner.waits_since is None]
+        for runner in self._runners:
+            if runner.waits_since is not None or runner not in due:
+                runner.turn = max(runner.turn, min(busy, default=0.0))
+
     def _step(self, runner: _Runner) -> None:
         before, solving = self._state(), runner.engine.work
-        try:
-            work, has_ended = next(runner.steps), False
-        except StopIteration:
-            work, has_ended = 0.0, True
+        with self._ledger.credits.to(runner.strategy.name):
+            try:
+                work, has_ended = next(runner.steps), False
+            except StopIteration:
+                work, has_ended = 0.0, True
+            cost = (work or 0) + runner.engine.work - solving
+            self._ledger.charge(cost)
         with self._changed:
             runner.is_running, runner.waits_since = False, before if work is None else None
-            cost = runner.strategy.cost(work or 0, runner.engine.work - solving, self._cores)
             runner.charge(cost, gained=self._ledger.revision != before[0])
-            if work is None:  # waiting saves up no claim on the cores
-                busy = (other.turn for other in self._runners if other.waits_since is None)
-                runner.turn = max(runner.turn, min(busy, default=0.0))
-            else:
+            if work is not None:
                 self._steps_taken += 1
             if has_ended:
                 self._runners = [other for other in self._runners if other is not runner]

@@ -39,13 +39,7 @@ class Strategy:
     name: str
     steps: Callable[[Context], Steps]
     share: float = 1.0  # of the work, against the others' shares, while all of them gain
-    opening: bool = False  # nothing but other openings starts until this has ended
     after: float = 0.0  # the work that others do first, unless a core is idle
-    on_every_core: bool = False  # a copy for each core
-    merit: Callable[[], float] = lambda: 1.0  # a factor up to 1 on its share, beside the one for stalling
-    in_python: bool = False  # only one such strategy runs at a time, since more would share one core
-    prepares_in_python: bool = False  # so it waits for its turn on that core; its solves on further cores are free
-
-    def cost(self, own: float, solving: float, cores: int) -> float:
-        """The work of a step that it is charged for."""
-        return own if self.prepares_in_python and cores > 1 else own + solving
+    copies: int = 1  # each with a seed of its own
+    is_patient: bool = False  # its gains come late, so its share does not shrink while it gains nothing
+    is_due: Callable[[], bool] = lambda: True  # it waits until this holds

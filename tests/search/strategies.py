@@ -1,5 +1,6 @@
 """Each strategy by itself, on a ledger of its own."""
 
+import math
 from functools import partial
 from unittest.mock import patch
 
@@ -12,10 +13,9 @@ from nsdplang.search.bounding.relaxation import placement
 from nsdplang.search.bounding.relaxation.placement import with_legs_merged
 from nsdplang.search.bounding.relaxation.tightening import first_detail
 from nsdplang.search.bounding.staged import Stages
+from nsdplang.search.compiled import CompiledSearch
 from nsdplang.search.engine import Engine
-from nsdplang.search.heuristics import neighbourhoods
-from nsdplang.search.heuristics.slicewise.local_search import LocalSearch
-from nsdplang.search.paths.prices import price_bundles
+from nsdplang.search.paths.hop_bounds import bound_hops
 from nsdplang.search.scheduler import run_strategies
 from nsdplang.search.strategy import Context, Strategy
 from nsdplang.solvers import find_solver
@@ -36,22 +36,17 @@ def alone(steps, spec, seed=0):
     return context.ledger
 
 
-def construction(allowed, context):
-    search = LocalSearch(context.problem, allowed, price_bundles(context.problem, allowed), context.ledger, 0)
-    yield from search.construct(context)
+def compiled_search(context):
+    """With its first design, if it finds one."""
+    search = CompiledSearch(context)
+    finish(search.construct(context))
     return search
 
 
-def local_search(allowed, context):
-    search = yield from construction(allowed, context)
-    yield from (work for work, _ in zip(search.improve(context), range(6), strict=False))
-
-
-def neighbourhood_search(allowed, context):
-    yield from construction(allowed, context)
-    with patch.multiple(neighbourhoods, _FEWEST_SLICES=1, _MOST_FAILURES=2):
-        if context.ledger.design:
-            yield from neighbourhoods.free_some_slices(allowed, _stages(allowed, context).search_region, context)
+def finish(steps, most_work=math.inf):
+    for work in steps:
+        if (most_work := most_work - work) <= 0:
+            break
 
 
 def coarse_bounds(allowed, context):
@@ -76,11 +71,11 @@ def enumeration(allowed, context):
 
 
 def _stages(allowed, context):
-    return Stages(context.problem, allowed, price_bundles(context.problem, allowed))
+    return Stages(context.problem, allowed, bound_hops(context.problem, allowed))
 
 
 def _whole(allowed, context):
-    prices = price_bundles(context.problem, allowed)
+    prices = bound_hops(context.problem, allowed)
     return Refinement(context, None, allowed, prices, first_detail(context.problem, prices))
 
 
@@ -91,4 +86,4 @@ def _once_crowded(stage, allowed, context):
 
 
 EXACT = (refinement, refinement_by_walks, solve_compact_model)
-PARTIAL = (local_search, neighbourhood_search, coarse_bounds, exploration, enumeration)
+PARTIAL = (coarse_bounds, exploration, enumeration)

@@ -102,8 +102,7 @@ def test_pooling_grows_polynomially_with_the_slices():
 def test_the_bound_for_large_problems_is_valid(monkeypatch, seed):
     spec = congested_spec(seed)
     exact = nsdplang.solve(spec)
-    monkeypatch.setattr(staged, "_SLOW", 0)
-    monkeypatch.setattr(staged, "_VERY_SLOW", 0)
+    monkeypatch.setattr(staged, "SIZES", replace(staged.SIZES, slow_columns=0, very_slow_columns=0))
     coarse = nsdplang.solve(spec)
     monkeypatch.undo()
     assert replace(coarse, design=None) == replace(exact, design=None)

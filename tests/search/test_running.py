@@ -101,11 +101,12 @@ def test_the_time_limit_covers_reading_the_spec(nsdp, monkeypatch, command):
 
 def test_there_is_a_bound_before_any_solver_has_answered():
     spec = nsdplang.load(EXAMPLES / "first.nsdp")
-    assert nsdplang.solve(spec, gap=0.5, solver=Unhelpful()).bound == 3  # loads of 1.52 phy and 0.608 upf
+    result = nsdplang.solve(spec, gap=0.5, solver=Unhelpful(), start=nsdplang.solve(spec).design)
+    assert (result.bound, result.search.bound_by) == (3, "total load")  # loads of 1.52 phy and 0.608 upf
 
 
 class Unhelpful:
     name = "unhelpful"
 
     def solve(self, *_, **__):
-        raise AssertionError("the first design is within the gap")
+        raise AssertionError("the start is within the gap")

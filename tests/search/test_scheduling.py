@@ -25,15 +25,15 @@ def turns(count, **strategies):
     """The names of those that took the first steps. Each is given as its steps and its options."""
     context, taken = context_of(FIRST), []
 
-    def logged(name, steps, own):
-        for work in steps(own):
+    def logged(name, steps, forked):
+        for work in steps(forked):
             taken.append(name)
             if len(taken) == count:
                 context.ledger.cancelled.set()
             yield work
 
     listed = [
-        Strategy(name, lambda own, name=name, steps=steps: logged(name, steps, own), **options)
+        Strategy(name, lambda forked, name=name, steps=steps: logged(name, steps, forked), **options)
         for name, (steps, options) in strategies.items()
     ]
     run_strategies(listed, context)
@@ -56,9 +56,25 @@ def test_a_strategy_that_gains_nothing_gets_less_but_never_none():
     assert 5 < taken["idle"] < 20
 
 
-def test_an_opening_goes_first_and_a_late_starter_waits():
-    strategies = {"late": (gaining, {"after": 250}), "a": (gaining, {}), "first": (lambda _: [9e9] * 2, {"opening": 1})}
-    assert turns(6, **strategies) == ["first", "first", "a", "a", "a", "late"]
+def test_a_patient_strategy_keeps_its_share_while_it_gains_nothing():
+    taken = Counter(turns(200, idle=(lambda _: repeat(100), {"is_patient": True}), useful=(gaining, {})))
+    assert taken["idle"] == 100
+
+
+def test_a_late_starter_waits():
+    assert turns(4, late=(gaining, {"after": 250}), a=(gaining, {})) == ["a", "a", "a", "late"]
+
+
+def test_a_strategy_waits_until_it_is_due_and_saves_up_no_claim():
+    steps = []
+
+    def counted(context):
+        for work in gaining(context):
+            steps.append(work)
+            yield work
+
+    taken = turns(10, late=(gaining, {"is_due": lambda: len(steps) >= 5}), a=(counted, {}))
+    assert (taken[:5], Counter(taken[5:])["late"]) == (["a"] * 5, 3)
 
 
 def test_the_search_ends_when_all_wait():
@@ -73,7 +89,7 @@ def test_several_cores_run_strategies_at_once():
         seeds.add(context.seed)
         yield 1
 
-    run_strategies([Strategy("meet", meet, on_every_core=True)], context_of(FIRST, cores=3))
+    run_strategies([Strategy("meet", meet, copies=3)], context_of(FIRST, cores=3))
     assert len(seeds) == 3
 
 
@@ -102,7 +118,7 @@ class OnABusyMachine:
         found = milp(**milp_arguments(model))
         if self._is_busy:
             self._lost += self._random.uniform(0, 30)
-            report(Outcome("unknown", None, found.mip_dual_bound))
+            report(Outcome("unkncontext_", None, found.mip_dual_bound))
             time.sleep(0.01)
         self._core.release()
         return Outcome("optimal", found.x, found.mip_dual_bound) if found.status == 0 else Outcome("infeasible")

@@ -8,10 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import nsdplang
-from nsdplang.formulation.layout import from_design
-from nsdplang.formulation.problem import Problem
 from nsdplang.search.engine import TOO_FAR_APART
-from nsdplang.search.heuristics.slicewise.draft import Draft
 from nsdplang.verifier import measure
 from tests.properties.brute_force import brute_force
 from tests.properties.hard_specs import FLAVOURS
@@ -22,7 +19,6 @@ from tests.search.strategies import (
     alone,
     enumeration,
     exploration,
-    local_search,
     refinement,
     refinement_by_walks,
 )
@@ -87,17 +83,6 @@ def test_one_strategy_alone_proves_a_congested_spec(steps, seed):
 def test_exploring_with_no_heuristic_near_a_solvers_tolerance(seed):
     result = alone(exploration, fault("near_tolerance"), seed).result()
     assert (result.status, result.objective) == ("optimal", 9.72)
-
-
-@settings(max_examples=20)
-@given(seeds)
-def test_a_draft_is_worth_what_the_verifier_measures(seed):
-    spec = small_spec(seed)
-    design = alone(local_search, spec).design
-    if design and not (spec.groups or spec.network_function_limit):  # a draft pools as if there were neither
-        draft = Draft(problem := Problem(spec))
-        draft.adopt(from_design(problem, design))
-        assert draft.objective() == pytest.approx(float(measure(spec, design).objective))
 
 
 @settings(max_examples=12)

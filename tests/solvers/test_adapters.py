@@ -97,7 +97,7 @@ def test_a_solver_that_ignores_its_limit_is_left_behind():
         def solve(self, model, request, report):
             threading.Event().wait()
 
-    result = nsdplang.solve(FIRST, solver=Sleeper(), time_limit=1)
+    result = nsdplang.solve(FIRST, solver=Sleeper(), time_limit=3, threads=2)
     assert (result.status, result.reason) == ("feasible", "reached the time limit")
 
 

@@ -35,6 +35,19 @@ def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None
     engine.prove(model.sparse, "the whole model", start=start, report=take)
 
 
+def try_compact_model(allowed: Bools, context: Context) -> Steps:
+    """A few nodes of branch and bound, which settle most small problems."""
+    model = compact(context.problem, allowed, tightened=True)
+    yield root_work(model.sparse)
+    context.engine.prove(
+        model.sparse,
+        "the whole model",
+        nodes=BUDGETS.first_nodes,
+        lean=True,
+        report=partial(_offer, model, context.engine),
+    )
+
+
 def solve_compact_model(allowed: Bools, context: Context) -> Steps:
     """The compact model with its valid inequalities. `allowed` must hold every position that some design uses."""
     ledger, engine = context.ledger, context.engine
@@ -50,7 +63,9 @@ def solve_compact_model(allowed: Bools, context: Context) -> Steps:
         yield from _with_split_flows(model, engine)
     for turn in growing_turns(BUDGETS.first_compact_turn, context.cores):
         yield root_work(sparse)  # told in advance, so that the others have had their share by a long solve
-        outcome = engine.prove(sparse, "the whole model", work=turn, report=partial(_offer, model, engine))
+        outcome = engine.prove(
+            sparse, "the whole model", work=turn, may_find_best=True, report=partial(_offer, model, engine)
+        )
         if outcome.status in ("optimal", "infeasible") or ledger.finished:
             return
 

@@ -7,7 +7,6 @@ from nsdplang.formulation.problem import Problem
 from nsdplang.search.bounding.direct import solve_compact_model
 from nsdplang.search.bounding.staged import Stages
 from nsdplang.search.exact_tuning import SIZES
-from nsdplang.search.heuristics.neighbourhoods import free_some_slices
 from nsdplang.search.paths.hop_bounds import bound_hops, has_room_for_hop_bounds
 from nsdplang.search.strategy import Strategy
 
@@ -18,11 +17,9 @@ def exact_strategies(problem: Problem) -> list[Strategy]:
     if not has_room_for_hop_bounds(problem, allowed):
         return [Strategy("compact model", partial(solve_compact_model, allowed))]
     stages = Stages(problem, allowed, bound_hops(problem, allowed))
-    neighbourhoods = partial(free_some_slices, allowed, stages.search_region)
     # With few slices, enumeration more often than not ends first, so it gets a whole core if there are two.
     has_few_slices = len(problem.optional) <= SIZES.few_slices
     return [
         Strategy("refinement", stages.refine),
-        Strategy("neighbourhoods", neighbourhoods, share=0.5, after=3_000, on_every_core=True),
         Strategy("enumeration", stages.enumerate_parts, share=4 if has_few_slices else 0.7, after=3_000),
     ]

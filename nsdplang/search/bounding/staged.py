@@ -11,7 +11,7 @@ from nsdplang.ledger import Ledger
 from nsdplang.ledger.evidence import split_off
 from nsdplang.search.bounding.refinement import Refinement
 from nsdplang.search.bounding.regions import Regions
-from nsdplang.search.bounding.relaxation.placement import IGNORED, MERGED, Detail, with_legs_merged
+from nsdplang.search.bounding.relaxation.placement import IGNORED, MERGED, Detail
 from nsdplang.search.bounding.relaxation.tightening import first_detail
 from nsdplang.search.exact_tuning import BUDGETS, SIZES
 from nsdplang.search.heuristics.completion import Candidate
@@ -93,11 +93,6 @@ class Stages:
             yield from regions.exhaust(split_off(self._allowed, pivot, position))
         context.ledger.record_division(self._allowed, pivot)
         regions.extend(self._allowed, None)
-
-    def search_region(self, context: Context, region: Bools, work: float) -> Task[bool]:
-        return Regions(context, region, self._hop_bounds, with_legs_merged(self._problem, self._first)).sweep(
-            region, work
-        )
 
     def _whole(self, context: Context) -> Refinement:
         return Refinement(context, None, self._allowed, self._hop_bounds, self._first)

@@ -18,7 +18,6 @@ class Router:
         network, flows = problem.network, problem.flows
         self.paths: list[Path | None] = [None] * flows.count
         self.left: list[float] = (network.bandwidth * LEEWAY).tolist()
-        self.hops = 0
         self._rate: list[float] = flows.rate.tolist()
         self._max_delay: list[float] = flows.max_delay.tolist()
         self._max_latency: list[float] = flows.max_latency.tolist()
@@ -43,10 +42,8 @@ class Router:
         rate = self._rate[flow]
         for arc in self.paths[flow] or ():
             self.left[arc] += rate
-            self.hops -= 1
         for arc in path or ():
             self.left[arc] -= rate
-            self.hops += 1
         self.paths[flow] = path
 
     def route(self, flows: Iterable[int]) -> int | None:

@@ -1,1 +1,1 @@
-"""A bound for networks of any size, from prices at which chains and nodes choose apart."""
+"""The Lagrangian relaxation: subgradient steps over a few options for each chain, and pricing over all of them."""

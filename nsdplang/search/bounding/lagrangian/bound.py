@@ -1,53 +1,40 @@
-"""The Lagrangian relaxation as a strategy."""
+"""Raising the Lagrangian bound until its steps are too small to matter."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable
+from itertools import count
 
-from nsdplang.ledger import Evidence
-from nsdplang.search.bounding.lagrangian.rounds import News, Proved, rounds, rounds_of_spec
-from nsdplang.search.strands.advice import Advice
-from nsdplang.search.strands.chains import Chains
-from nsdplang.search.strategy import Context, Steps
-from nsdplang.solvers.elsewhere import elsewhere
+from nsdplang.ledger import Evidence, Ledger
+from nsdplang.search.bounding.lagrangian.parameters import ASCENT
+from nsdplang.search.bounding.lagrangian.relaxation import Relaxation
+from nsdplang.search.strategy import Task
 
-_SOURCE = "prices on instances, resources and links"
-_DIMINISHING = 0.5  # a round's gain, against the mean of the two before it
+_SOURCE = "multipliers on instances, resources, links and limits"
 
 
-class LagrangianBound:
-    """`advice` is None until the prices have settled somewhat."""
-
-    def __init__(self, chains: Chains) -> None:
-        self._chains = chains
-        self.advice: Advice | None = None
-        self.has_ended = False
-        self.gained = 0.0  # as expected from the last rounds, since a round's own gain shows only at its end
-
-    def climb(self, context: Context) -> Steps:
-        return self._follow(rounds(self._chains), context)
-
-    def climb_elsewhere(self, context: Context) -> Steps:
-        """In a process of its own, so that it takes no turn from the strategies that compute in Python."""
-        # Other threads add to the spec's cached properties, which a copy lacks, while it is pickled.
-        own = partial(rounds_of_spec, replace(context.problem.spec))
-        try:
-            yield from self._follow(elsewhere(own, lambda: context.ledger.finished), context)
-        except OSError:
-            yield from self._follow(own(), context)
-
-    def _follow(self, stream: Iterator[News], context: Context) -> Steps:
-        history, work, rate = [(-math.inf, 0.0)], 0.0, 0.0  # the bound and the work after each round
-        for news in stream:
-            if isinstance(news, Advice):
-                self.advice = news
-            elif isinstance(news, Proved):
-                context.ledger.record(Evidence(_SOURCE, news.bound, news.margin))
-                history.append((max(news.bound, history[-1][0]), work))
-                if len(history) > 3:
-                    rate = _DIMINISHING * (history[-1][0] - history[-3][0]) / max(1.0, work - history[-3][1])
-            else:
-                work, self.gained = work + news, self.gained + rate * news
-                yield news
-        self.has_ended = True
+def raise_bound(relaxation: Relaxation, ledger: Ledger, on_progress: Callable[[], None]) -> Task[None]:
+    """`on_progress` is called each time that the steps have shrunk a good deal, and at the end."""
+    step_size = reported = ASCENT.first_step_size
+    has_shortlists = len(relaxation.instance.graph.hubs) > 4 * ASCENT.shortlist and relaxation.pricer.hosts.size > 1
+    history = [-math.inf] * (ASCENT.partial_pricings + 1)
+    for round in count():
+        is_last = step_size < ASCENT.last_step_size or round == ASCENT.most_rounds
+        is_partial = has_shortlists and not is_last and round % len(history) != len(history) - 1
+        bound = relaxation.renew_options(is_partial)
+        if not is_partial:
+            ledger.record(Evidence(_SOURCE, *bound))
+        yield relaxation.take_work()
+        if is_last or (bound.value == math.inf and not is_partial):
+            break
+        earlier = history[round % len(history)]
+        history[round % len(history)] = max(earlier, bound.value)
+        is_steady = round >= ASCENT.opening_rounds and bound.value - earlier > ASCENT.steady_gain * step_size * abs(
+            bound.value
+        )
+        relaxation.climb(step_size)
+        step_size *= 1 if is_steady else ASCENT.step_decay
+        if step_size < ASCENT.report_ratio * reported:
+            reported = step_size
+            on_progress()
+        yield relaxation.take_work()
+    on_progress()

@@ -1,0 +1,1 @@
+"""Compiling Python to machine code with Numba. Importing any module here imports Numba."""

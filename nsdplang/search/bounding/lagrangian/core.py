@@ -1,0 +1,135 @@
+"""The *core*: the options whose reduced cost is small, as one model for the solver."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from nsdplang.search.bounding.lagrangian.assignment import Assignment, Costs, uses_of
+from nsdplang.search.bounding.lagrangian.columns import Options, joined
+from nsdplang.search.bounding.lagrangian.parameters import MODELS
+from nsdplang.search.bounding.lagrangian.relaxation import Relaxation
+from nsdplang.search.strategy import Context, Task
+from nsdplang.solvers.effort import root_work
+from nsdplang.solvers.protocol import Outcome
+from nsdplang.sparse.model import Floats, Ints
+
+Realise = Callable[[Ints], Task[None]]  # makes a design near these hosts, by member; -1 where a slice is turned away
+
+
+def solve_all_options(relaxation: Relaxation, realise: Realise, context: Context) -> Task[None]:
+    """Where few options can be part of a better design, their model gives a bound, and often that design."""
+    ledger = context.ledger
+    relaxation.price(relaxation.columns.chain_cost + 1e-9 * relaxation.usual_cost)
+    bound, least = relaxation.bound(), relaxation.pricer.least.copy()
+    gap = ledger.objective - bound.value + 2 * bound.margin + 1e-9 * relaxation.usual_cost
+    options = relaxation.price(least + gap, all_up_to=MODELS.all_options) if math.isfinite(bound.value) else None
+    yield relaxation.take_work()
+    if options is None:
+        return
+    assignment = _model(relaxation, options)
+    for model, roots in (
+        (assignment.split, MODELS.first_roots),
+        (assignment.whole, MODELS.first_roots),
+        (assignment.whole, MODELS.last_roots),
+    ):
+        yield root_work(model)
+        outcome = context.engine.prove(
+            model, "every option that a better design can have", work=roots * root_work(model)
+        )
+        yield from _realise(relaxation, options, outcome, realise)
+        is_whole = outcome.x is not None and np.allclose(outcome.x, outcome.x.round())
+        if outcome.status == "infeasible" or (outcome.status == "optimal" and is_whole):
+            return
+
+
+def solve_core(relaxation: Relaxation, size: int, realise: Realise, context: Context) -> Task[None]:
+    """Over so many options, to find a design. Those that need a pool or node that is far from opening are left out."""
+    columns, count = relaxation.columns, relaxation.instance.chains.count
+    parts, reach = [columns.options], MODELS.core_reach * relaxation.usual_cost / count
+    for _ in range(MODELS.core_tries):
+        if (found := relaxation.price(columns.chain_cost + reach, all_up_to=MODELS.core_choice * size)) is not None:
+            parts.append(found)
+            break
+        reach /= 4
+    options = joined(parts).distinct()
+    scores = _scores(relaxation, options)
+    options = options.select(np.sort(np.argsort(scores, kind="stable")[: max(size, np.count_nonzero(scores < 0))]))
+    assignment = _model(relaxation, options)
+    for model in (assignment.split, assignment.whole):
+        yield relaxation.take_work() + root_work(model)
+        outcome = context.engine.solve(model, work=MODELS.core_work, gap=MODELS.core_gap)
+        yield from _realise(relaxation, options, outcome, realise)
+        if outcome.x is None or np.allclose(outcome.x, outcome.x.round()):
+            return
+
+
+def _scores(relaxation: Relaxation, options: Options) -> Floats:
+    """The reduced cost, with a share of what its nodes and pools lack to open. Negative if the option is in use."""
+    pools, supply, uses = relaxation.pools, relaxation.supply, uses_of(relaxation, options)
+    slack = supply.slack.copy()
+    slack[: len(pools.node)] += np.where(pools.is_busy, 0, supply.balance.clip(0))[pools.node]
+    paid = relaxation.multipliers.of_use(uses.slot, uses.pool) + MODELS.core_slack * slack[uses.pool]
+    cost = _paid_for_rows(relaxation, options, relaxation.multipliers.value[: relaxation.multipliers.first_use])
+    cost += np.bincount(uses.option, paid, len(cost))
+    reduced = (cost - relaxation.columns.chain_cost[options.chain]).clip(0)
+    return np.where(options.usage > MODELS.core_usage, -1, reduced)
+
+
+def _paid_for_rows(relaxation: Relaxation, options: Options, values: Floats) -> Floats:
+    option = np.repeat(np.arange(len(options.size)), options.size)
+    paid = options.amount * np.append(values, 0)[options.key.clip(max=len(values))]
+    return np.bincount(option, paid, len(options.size)).astype(float)
+
+
+def _model(relaxation: Relaxation, options: Options) -> Assignment:
+    """Links, limits and modules stay priced by their multipliers. A node with no modules has its capacity instead."""
+    instance, pools, multipliers, supply = (
+        relaxation.instance,
+        relaxation.pools,
+        relaxation.multipliers,
+        relaxation.supply,
+    )
+    values = multipliers.value[: multipliers.first_use].copy()
+    values[multipliers.first_pool : multipliers.first_arc] = 0
+    has_modules = np.diff(supply.market.offers.first)[: len(instance.resources)] > 0
+    dropped = multipliers.of_resources() * ~has_modules[:, None]
+    instance_cost = supply.full_cost[: len(pools.node)] - (instance.needs[pools.function] * dropped[pools.node]).sum(
+        axis=1
+    )
+    node_cost = supply.balance - np.bincount(pools.node, supply.pool_cost[: len(pools.node)], len(has_modules))
+    node_cost += (dropped * instance.resources).sum(axis=1)
+    noise = 1e-12 * relaxation.usual_cost
+    costs = Costs(
+        _paid_for_rows(relaxation, options, values),
+        instance_cost * (instance_cost > noise),
+        node_cost,
+        supply.cost_beside_nodes,
+    )
+    uses = uses_of(relaxation, options)
+    present = (np.bincount(uses.pool, minlength=len(pools.host))[: len(pools.node)] > 0) | (pools.least > 0)
+    return Assignment(
+        relaxation,
+        np.arange(instance.chains.count),
+        options.chain,
+        uses,
+        costs,
+        present,
+        np.ones(len(has_modules), bool),
+    )
+
+
+def _realise(relaxation: Relaxation, options: Options, outcome: Outcome, realise: Realise) -> Task[None]:
+    if outcome.x is not None:
+        shares = outcome.x[: len(options.chain)]
+        yield from realise(hosts_taken(relaxation, options, np.where(shares > 1e-6, shares, 0)))
+
+
+def hosts_taken(relaxation: Relaxation, options: Options, shares: Floats) -> Ints:
+    """By member: its host in its chain's option with the greatest share, or -1."""
+    slots = relaxation.instance.chains.members
+    order = np.argsort(shares, kind="stable")[np.count_nonzero(shares <= 0) :]
+    option, step = np.nonzero(np.arange(options.hosts.shape[1]) < np.diff(slots.first)[options.chain[order], None])
+    hosts = np.full(len(relaxation.instance.members.role), -1)
+    hosts[slots.items[slots.first[options.chain[order[option]]] + step]] = options.hosts[order[option], step]
+    return hosts

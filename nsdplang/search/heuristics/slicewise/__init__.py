@@ -1,1 +1,0 @@
-"""Construction and local search that move one whole slice at a time."""
