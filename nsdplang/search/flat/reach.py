@@ -112,6 +112,13 @@ def last_leg_cost(reach: Reach, host: int) -> float:
 
 
 @kernel
+def direct_cost(reach: Reach, slot: int, host: int) -> float:
+    """Of the leg into the slot if it came from the sites. No leg costs less than the difference between its ends'."""
+    share = reach.chains.share[slot + reach.chain]
+    return float(reach.hops[_INBOUND, host] + share * reach.transport[_INBOUND, host])
+
+
+@kernel
 def leg_cost(reach: Reach, slot: int, start: int, stop: int) -> float:
     """Of the leg into the slot, between two hosts; infinite where a limit on delay rules it out."""
     chains = reach.chains
@@ -120,10 +127,8 @@ def leg_cost(reach: Reach, slot: int, start: int, stop: int) -> float:
         return 0.0
     if stop == site:
         return np.inf
-    cost: float
     if start == site:
-        cost = reach.hops[_INBOUND, stop] + chains.share[leg] * reach.transport[_INBOUND, stop]
-        return cost if reach.slowest_in[stop] <= chains.max_delay_from_sites[leg] else np.inf
+        return direct_cost(reach, slot, stop) if reach.slowest_in[stop] <= chains.max_delay_from_sites[leg] else np.inf
     if not reach.demands:
         return 0.0
     table = reach.priced_table if reach.is_priced else reach.table

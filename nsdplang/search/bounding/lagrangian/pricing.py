@@ -10,7 +10,7 @@ from nsdplang.search.bounding.lagrangian.pools import NO_POOL
 from nsdplang.search.flat.accounts import weighed
 from nsdplang.search.flat.demand import NOT_DEPLOYED
 from nsdplang.search.flat.heap import Heap, pop, push
-from nsdplang.search.flat.reach import Reach, cost_onward, cost_through, last_leg_cost, leg_cost, measure_reach
+from nsdplang.search.flat.reach import Reach, cost_onward, cost_through, direct_cost, last_leg_cost, leg_cost, measure_reach
 from nsdplang.sparse.model import Floats, Ints
 
 TOO_MANY = -1
@@ -22,9 +22,11 @@ class Pricer(Arrays):
     is_partial: int  # only the shortlists and the listed uses are searched, which proves nothing
     lists_all: int  # every option below the ceiling is found, and not only the best few
     allowed: Bools2  # as in `Members`
-    in_scope: Ints  # by hub: the last chain that had it there
+    scopes: int  # how many there have been
+    in_scope: Ints  # by hub: the last that held it
     scope: Ints  # the reach's, and then the sites
     ceiling: Floats  # by chain: options that cost this or more are of no interest
+    near_best: Floats  # by chain: nor are those that cost this much more than the best
     least: Floats  # by chain: no option costs less
     paid: Floats2  # by step and host
     least_after: Floats  # by step: the least that the later steps pay
@@ -32,7 +34,8 @@ class Pricer(Arrays):
     came_from: Ints2
     ranking: Heap
     work: int  # in steps of about 10 ns
-    ranked: Ints  # the hosts of the step before, cheapest first
+    ranked: Ints  # the hosts of the step before, by what they have cost beyond the direct way
+    excess: Floats  # that cost
     hosts: Ints  # by step
     to_go: Floats  # by step: the cost from its host on
     tried: Ints  # by step: how many hosts of the scope
@@ -45,8 +48,9 @@ class Pricer(Arrays):
         self.allowed, self.in_scope = instance.members.allowed, np.zeros(hosts, np.int64)
         self.scope = self.reach.scope = np.zeros(hosts, np.int64)
         self.to_go, self.tried = np.zeros(steps + 1), np.zeros(steps, np.int64)
-        self.ceiling, self.least = np.full((2, instance.chains.count), np.inf)
+        self.ceiling, self.near_best, self.least = np.full((3, instance.chains.count), np.inf)
         self.paid, self.reached = np.zeros((2, steps, hosts))
+        self.excess = np.zeros(hosts)
         self.least_after, self.came_from = np.zeros(steps), np.zeros((steps, hosts), np.int64)
         self.ranking, self.ranked, self.hosts = Heap(hosts), np.zeros(hosts, np.int64), np.zeros(steps, np.int64)
 
@@ -56,51 +60,67 @@ def price_chains(pricer: Pricer, chains: Ints) -> int:
     """Returns how many were priced before the room for new options ran out, or TOO_MANY if one has more than fit."""
     instance, multipliers = pricer.found.instance, pricer.found.multipliers
     pricer.reach.hop_price = weighed(instance.accounts.hop, multipliers.value[: multipliers.first_pool])
-    for host in range(len(pricer.in_scope)):
-        pricer.in_scope[host] = -1
     for index in range(len(chains)):
         if not has_room(pricer.found, len(pricer.found.chain) // 2 if pricer.lists_all else ASCENT.new_options):
             return index
         chain = chains[index]
-        _choose_scope(pricer, chain)
-        measure_reach(pricer.reach, chain)
-        first_slot, steps = instance.chains.members.first[chain], len(instance.chains.members[chain])
-        later = 0.0
-        for step in range(steps - 1, -1, -1):
-            pricer.least_after[step] = later
-            later += _price_hosts(pricer, first_slot + step, pricer.paid[step])
-        count = 1
-        pricer.ranked[0] = len(instance.graph.hubs)
-        for step in range(steps):
-            count = _reach_step(pricer, first_slot + step, step, count)
-        _add_best(pricer, chain, steps, count)
+        steps = len(instance.chains.members[chain])
+        has_shortlists = steps > 1 and len(instance.chains.demands[chain]) == 1
+        # The best option on the shortlists lowers the ceiling, which makes the search of all hubs many times quicker.
+        for is_partial in range(int(has_shortlists), -1, -1):
+            _choose_scope(pricer, chain, is_partial > 0)
+            _search(pricer, chain, steps)
+            if pricer.is_partial or not is_partial:
+                break
+            pricer.ceiling[chain] = min(pricer.ceiling[chain], pricer.least[chain] + pricer.near_best[chain])
+        _add_best(pricer, chain, steps)
         if pricer.lists_all and steps and not _add_all(pricer, chain, steps):
             return TOO_MANY
     return len(chains)
 
 
 @kernel
-def _choose_scope(pricer: Pricer, chain: int) -> None:
+def _search(pricer: Pricer, chain: int, steps: int) -> None:
+    """Leaves the last step's hosts in the ranking, by the cost of their best option."""
+    reach, first_slot = pricer.reach, pricer.found.instance.chains.members.first[chain]
+    measure_reach(reach, chain)
+    later = 0.0
+    for step in range(steps - 1, -1, -1):
+        pricer.least_after[step] = later
+        later += _price_hosts(pricer, first_slot + step, pricer.paid[step])
+    for step in range(steps):
+        _reach_step(pricer, first_slot + step, step)
+    pricer.ranking.size = 0
+    for host in pricer.scope[0 if steps else reach.scope_size : reach.scope_size + 1]:
+        cost = last_leg_cost(reach, host) + (pricer.reached[steps - 1, host] if steps else 0.0)
+        if cost < pricer.ceiling[chain]:
+            push(pricer.ranking, cost, host)
+    pricer.least[chain] = pricer.ranking.keys[0] if pricer.ranking.size else pricer.ceiling[chain]
+
+
+@kernel
+def _choose_scope(pricer: Pricer, chain: int, is_partial: bool) -> None:
     instance, multipliers, slots = pricer.found.instance, pricer.found.multipliers, pricer.found.instance.chains.members
     site = len(instance.graph.hubs)
     pricer.reach.scope_size = 0
-    if pricer.is_partial and len(instance.chains.demands[chain]) == 1 and len(slots[chain]) > 1:
+    pricer.scopes += 1
+    if is_partial:
         for slot in range(slots.first[chain], slots.first[chain + 1]):
             for hub in instance.shortlists[slot, : ASCENT.shortlist]:
-                _scope(pricer, chain, site if hub < 0 else hub)
+                _scope(pricer, site if hub < 0 else hub)
             for use in range(multipliers.first_use_of_slot[slot], multipliers.first_use_of_slot[slot + 1]):
-                _scope(pricer, chain, pricer.found.pools.host[multipliers.use_pool[use]])
+                _scope(pricer, pricer.found.pools.host[multipliers.use_pool[use]])
     else:
         for hub in range(site):
-            _scope(pricer, chain, hub)
+            _scope(pricer, hub)
     pricer.scope[pricer.reach.scope_size] = site
     pricer.work += pricer.reach.scope_size * (len(instance.chains.demands[chain]) + 4 * len(slots[chain]))
 
 
 @kernel
-def _scope(pricer: Pricer, chain: int, host: int) -> None:
-    if host < len(pricer.in_scope) - 1 and pricer.in_scope[host] != chain:
-        pricer.in_scope[host] = chain
+def _scope(pricer: Pricer, host: int) -> None:
+    if host < len(pricer.in_scope) - 1 and pricer.in_scope[host] != pricer.scopes:
+        pricer.in_scope[host] = pricer.scopes
         pricer.scope[pricer.reach.scope_size] = host
         pricer.reach.scope_size += 1
 
@@ -139,11 +159,10 @@ def _price_hosts(pricer: Pricer, slot: int, paid: Floats) -> float:
 
 
 @kernel
-def _reach_step(pricer: Pricer, slot: int, step: int, count: int) -> int:
-    """From so many ranked hosts of the step before. Ranks this step's, and returns how many are left."""
+def _reach_step(pricer: Pricer, slot: int, step: int) -> None:
     reach, paid, reached = pricer.reach, pricer.paid[step], pricer.reached[step]
-    ceiling = pricer.ceiling[reach.chain] - pricer.least_after[step]
-    before = pricer.reached[step - 1]
+    ceiling, before = pricer.ceiling[reach.chain] - pricer.least_after[step], pricer.reached[step - 1]
+    starts = _rank_starts(pricer, slot, step)
     for host in pricer.scope[: reach.scope_size + 1]:
         reached[host] = np.inf
         if paid[host] + cost_through(reach, slot, host) >= ceiling:
@@ -153,39 +172,47 @@ def _reach_step(pricer: Pricer, slot: int, step: int, count: int) -> int:
         if step and before[host] < best:
             best = before[host]
             came_from = host
-        for start in pricer.ranked[:count]:
-            so_far = before[start] if step else 0.0
-            if so_far >= best:
+        direct = direct_cost(reach, slot, host)
+        for rank in range(starts):
+            if pricer.excess[rank] + direct >= best:
                 break
+            start = pricer.ranked[rank]
+            so_far = before[start] if step else 0.0
             pricer.work += 1
-            cost = so_far + leg_cost(reach, slot, start, host)
+            cost = so_far + leg_cost(reach, slot, start, host) if so_far < best else np.inf
             if cost < best:
                 best = cost
                 came_from = start
         if came_from >= 0:
             reached[host] = best + paid[host]
             pricer.came_from[step, host] = came_from
-            push(pricer.ranking, reached[host], host)
-    count = pricer.ranking.size
+
+
+@kernel
+def _rank_starts(pricer: Pricer, slot: int, step: int) -> int:
+    """The hosts from which the leg into the slot can start. Returns how many."""
+    reach, ranking = pricer.reach, pricer.ranking
+    ranking.size = 0
+    for host in pricer.scope[0 if step else reach.scope_size : reach.scope_size + 1]:
+        so_far = pricer.reached[step - 1, host] if step else 0.0
+        if so_far < np.inf:
+            push(ranking, so_far - direct_cost(reach, slot, host), host)
+    count = ranking.size
+    pricer.work += 3 * count
     for rank in range(count):
-        pricer.ranked[rank] = pop(pricer.ranking)
+        pricer.excess[rank] = ranking.keys[0]
+        pricer.ranked[rank] = pop(ranking)
     return count
 
 
 @kernel
-def _add_best(pricer: Pricer, chain: int, steps: int, count: int) -> None:
-    for host in pricer.ranked[:count]:
-        cost = last_leg_cost(pricer.reach, host) + (pricer.reached[steps - 1, host] if steps else 0.0)
-        if cost < pricer.ceiling[chain]:
-            push(pricer.ranking, cost, host)
-    pricer.least[chain] = pricer.ranking.keys[0] if pricer.ranking.size else pricer.ceiling[chain]
+def _add_best(pricer: Pricer, chain: int, steps: int) -> None:
     for _ in range(0 if pricer.lists_all and steps else min(pricer.ranking.size, ASCENT.new_options)):
         host = pop(pricer.ranking)
         for step in range(steps - 1, -1, -1):
             pricer.hosts[step] = host
             host = pricer.came_from[step, host]
         add_option(pricer.found, chain, pricer.hosts)
-    pricer.ranking.size = 0
 
 
 @kernel

@@ -72,6 +72,7 @@ class Relaxation:
         if pricer.found.follow_multipliers():
             self._work += len(instance.graph.hubs) * len(instance.bandwidth) / 2e4
         pricer.ceiling[:], pricer.is_partial, pricer.lists_all = ceilings, is_partial, all_up_to > 0
+        pricer.near_best[:] = np.inf if all_up_to else ASCENT.near_best * self._chain_costs()
         left = np.arange(instance.chains.count) if chains is None else chains
         parts, count = [pricer.found.take()], 0
         while len(left):

@@ -30,6 +30,7 @@ class Supply(Arrays):
     balance: Floats  # by node: what it costs if it opens
     cost_beside_nodes: float  # of the links, the limits and the floors
     turnover: float  # the size of the terms that cancel each other in the cost
+    earning: Floats  # scratch for one pool's uses
     ranking: Heap
 
     def __init__(self, instance: Instance, pools: Pools, multipliers: Multipliers, floors: Sequence[Floor]) -> None:
@@ -38,6 +39,7 @@ class Supply(Arrays):
         self.limited_arcs = np.flatnonzero(instance.bandwidth < np.inf)
         self.instances, self.slack, self.full_cost, self.pool_cost = np.zeros((4, len(pools.host)))
         self.balance = np.zeros(len(instance.resources))
+        self.earning = np.zeros(len(pools.load))
         self.ranking = Heap(len(instance.graph.hubs))
 
 
@@ -129,7 +131,11 @@ def _fill_pool(supply: Supply, pool: int) -> float:
         if multipliers.value[multipliers.first_use + use] > per_instance * multipliers.use_load[use]:
             worthwhile += multipliers.use_load[use]
     if load > max(1.0, pools.least[pool]):
-        _sort_by_earning(multipliers, uses)
+        _sort_by_earning(supply, uses)
+    elif not (fixed or pools.least[pool]) and not len(uses):
+        supply.instances[pool] = 0.0
+        supply.slack[pool] = per_instance
+        return 0.0
     # Earnings are concave in the instances, so the best whole number is next to the best fraction.
     fewer = max(pools.least[pool], min(np.floor(worthwhile), pools.most[pool] - 1))
     cost = per_instance * fewer - _serve(supply, uses, fewer - fixed)
@@ -144,15 +150,22 @@ def _fill_pool(supply: Supply, pool: int) -> float:
 
 
 @kernel
-def _sort_by_earning(multipliers: Multipliers, uses: Ints) -> None:
-    """By insertion, since the order changes little from step to step."""
-    paid, load = multipliers.value[multipliers.first_use :], multipliers.use_load
-    for index in range(1, len(uses)):
-        use, at = uses[index], index
-        while at and paid[uses[at - 1]] * load[use] < paid[use] * load[uses[at - 1]]:
-            uses[at] = uses[at - 1]
-            at -= 1
-        uses[at] = use
+def _sort_by_earning(supply: Supply, uses: Ints) -> None:
+    """Shell's method, which is quick where the order has changed little since the last step."""
+    multipliers, earning = supply.multipliers, supply.earning
+    for index in range(len(uses)):
+        earning[index] = multipliers.value[multipliers.first_use + uses[index]] / multipliers.use_load[uses[index]]
+    gap = len(uses)
+    while gap > 1:
+        gap = 1 if gap < 16 else gap // 4 | 1
+        for index in range(gap, len(uses)):
+            use, key, at = uses[index], earning[index], index
+            while at >= gap and earning[at - gap] < key:
+                uses[at] = uses[at - gap]
+                earning[at] = earning[at - gap]
+                at -= gap
+            uses[at] = use
+            earning[at] = key
 
 
 @kernel

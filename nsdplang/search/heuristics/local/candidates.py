@@ -158,7 +158,7 @@ def _least_opening_cost(state: State, function: int, node: int) -> float:
     return (
         cost
         if state.solution.copies_on_node[node]
-        else cost + (1 - steering.noise) * float(accounts.node[node, OBJECTIVE])
+        else cost + steering.fixed_share * (1 - steering.noise) * float(accounts.node[node, OBJECTIVE])
     )
 
 

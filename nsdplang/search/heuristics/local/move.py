@@ -47,7 +47,7 @@ class Move(Arrays):
         count = self.state.instance.chains.count
         self.queue.items[:count] = np.argsort(-self.nearness.size_rank[:count], kind="stable")
         self.queue.keys[:count] = np.arange(count)
-        self.queue.size, self.scans_all = count, True
+        self.queue.size, self.scans_all = count, False
 
 
 @kernel

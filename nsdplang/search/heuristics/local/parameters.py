@@ -57,11 +57,19 @@ class ScheduleParameters(NamedTuple):
     least_scale: float = 0.01  # of a usual price: a demand's usual cost where designs cost next to nothing
     feasible_penalty: float = 30  # times that cost, at the start of a cycle
     haste: float = 0.02  # see `Annealer`, while the ledger has no design
-    first_penalty: float = 1  # the next three hold while a solution is built, and two are in usual prices
-    first_preference: float = 10
-    first_linear_share: float = 0.8
 
 
+class BuildParameters(NamedTuple):
+    """How a solution is steered while it is built. Costs are in usual prices."""
+
+    linear_share: float = 0.98  # so that early chains do not go far to share, and fill the links
+    fixed_share: float = 0.03
+    penalty: float = 20
+    guided_penalty: float = 1  # low, since the moves that follow mend overloads more cheaply than the last chains can
+    preference: float = 10
+
+
+BUILD = BuildParameters()
 SCHEDULE = ScheduleParameters()
 MOVES = MoveParameters()
 ANNEALING = AnnealingParameters()

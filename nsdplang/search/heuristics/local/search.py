@@ -11,7 +11,7 @@ from nsdplang.search.flat.instance import Instance
 from nsdplang.search.heuristics.local.annealing import Annealer, advance
 from nsdplang.search.heuristics.local.layouts import clear, layout_of, take_up
 from nsdplang.search.heuristics.local.nearness import Nearness
-from nsdplang.search.heuristics.local.parameters import ANNEALING, SCHEDULE
+from nsdplang.search.heuristics.local.parameters import ANNEALING, BUILD, SCHEDULE
 from nsdplang.search.heuristics.local.state import State
 from nsdplang.search.strategy import Context, Task
 from nsdplang.sparse.model import Bools, Ints
@@ -48,12 +48,13 @@ class LocalSearch:
         instance, steering, move = self._instance, self._state.steering, self.annealer.move
         clear(self._state, self._admitted(hosts))
         usual_price = instance.accounts.usual_price[OBJECTIVE]
-        steering.reset(SCHEDULE.first_penalty * usual_price)
-        steering.linear_share = SCHEDULE.first_linear_share
+        steering.reset((BUILD.penalty if hosts is None else BUILD.guided_penalty) * usual_price)
+        steering.linear_share = BUILD.linear_share
+        steering.fixed_share = BUILD.fixed_share
         steering.heeds_pools = steering.heeds_arcs = steering.has_guide
         if hosts is not None:
             steering.preferred_host = hosts
-            steering.preference = SCHEDULE.first_preference * usual_price
+            steering.preference = BUILD.preference * usual_price
         move.queue_all()
         self._start_afresh()
         while move.queue.size:

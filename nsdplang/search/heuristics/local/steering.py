@@ -31,6 +31,7 @@ class Steering(Arrays):
     preference: float  # what any host but the guide's costs more
     linear_share: float  # of an instance's price that is charged by load, as if others would fill the rest
     noise: float  # up to this share of each node's and link's fixed prices is let off
+    fixed_share: float  # of what is left, this share is charged
     site_bias: float  # for each function at its sites
     peak_target: float  # the load beyond which an arc adds to `max_link_load`
     opened_node: int  # costs nothing to open or enlarge
@@ -71,6 +72,7 @@ class Steering(Arrays):
 def begin_move(steering: Steering) -> None:
     steering.move += 1
     steering.linear_share = steering.noise = steering.site_bias = steering.preference = 0.0
+    steering.fixed_share = 1.0
     steering.heeds_pools = steering.heeds_arcs = 0
     steering.opened_node = steering.closed_node = steering.capped_node = steering.flipped_function = NONE
 
@@ -79,4 +81,4 @@ def begin_move(steering: Steering) -> None:
 def discount(steering: Steering, place: int) -> float:
     """A factor that is the same for one node or link throughout a move."""
     scrambled = (place * 40503 + steering.move % 65521 * 30011) % 65521
-    return 1.0 - steering.noise * (scrambled * scrambled % 4093) / 4093
+    return steering.fixed_share * (1.0 - steering.noise * (scrambled * scrambled % 4093) / 4093)
