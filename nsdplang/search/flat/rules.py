@@ -4,6 +4,7 @@ import numpy as np
 
 from nsdplang.formulation.problem import Problem
 from nsdplang.jit.arrays import Arrays, Bools2
+from nsdplang.jit.kernels import kernel
 from nsdplang.jit.lists import Lists
 from nsdplang.sparse.model import Bools, Floats, Ints
 
@@ -46,3 +47,9 @@ class Rules(Arrays):
             self.same_nf[np.ix_(subnet, subnet)] = True
         self.separated = Lists.of([np.flatnonzero(row).tolist() for row in roles.separated])
         self.optional, self.value = problem.optional, problem.values
+
+
+@kernel
+def are_peers(rules: Rules, role: int, other: int) -> bool:
+    """Whether they could share an instance."""
+    return bool(rules.function[role] == rules.function[other] and not rules.isolated[role, other])

@@ -29,6 +29,7 @@ class Annealer(Arrays):
     temperature: float
     scale: float  # what one choice usually costs
     haste: float  # the least share by which the penalty rises after a move that leaves a violation
+    relief: float  # the share by which it falls after any other
     moves_in_violation: int  # in a row
     best: Solution  # the best design that was met
     best_cost: float
@@ -172,10 +173,10 @@ def _adapt_penalties(annealer: Annealer) -> None:
     """They rise while they are broken, ever faster, and fall while they hold. So the search stays near the edge."""
     state, steering = annealer.state, annealer.state.steering
     annealer.moves_in_violation = annealer.moves_in_violation + 1 if violation(state) else 0
-    factor = 1 - ANNEALING.penalty_change
+    factor = 1 - annealer.relief
     if annealer.moves_in_violation:
         urgency = 1 + annealer.moves_in_violation / len(state.instance.chains.slice)
-        factor = 1 + max(annealer.haste, min(ANNEALING.penalty_change * urgency, ANNEALING.weight_rise))
+        factor = 1 + max(annealer.haste, min(ANNEALING.penalty_rise * urgency, ANNEALING.weight_rise))
     steering.penalty = _within(steering.penalty * factor, annealer.scale, ANNEALING.least_penalty)
     for account in range(1, len(steering.weights)):
         factor = 1 + ANNEALING.weight_rise if limit_violation(state, account) else 1 - ANNEALING.weight_fall

@@ -7,6 +7,7 @@ from nsdplang.search.flat.accounts import weighed
 from nsdplang.search.flat.demand import NOT_DEPLOYED
 from nsdplang.search.flat.distances import DELAY, DOWNLINK, HOPS, UPLINK, way_between
 from nsdplang.search.flat.graph import FORWARD
+from nsdplang.search.flat.rules import are_peers
 from nsdplang.search.heuristics.local.hosting import fit_node
 from nsdplang.search.heuristics.local.packing import UNUSED, choose_label, survey
 from nsdplang.search.heuristics.local.parameters import MOVES
@@ -64,7 +65,8 @@ def instance_cost(state: State, member: int, entry: int, node: int) -> float:
             load * steering.load_price[role, hub] + MOVES.shut_pool_cost * price * (1 - steering.openness[role, hub])
         )
         let_off *= steering.openness[role, hub]
-    if node != steering.opened_node:
+    is_prepaid = node == steering.opened_node and are_peers(instance.rules, role, steering.opened_role)
+    if not is_prepaid or state.solution.instances[function, node] + state.extra_instances > steering.opened_instances:
         cost += price * (1 - let_off) * (state.extra_instances - steering.spare_reward * state.spare_change)
         if state.label_access[state.chosen_label] == UNUSED:
             cost += weighed(instance.accounts.network_function, steering.weights)

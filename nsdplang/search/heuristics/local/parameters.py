@@ -29,7 +29,7 @@ class AnnealingParameters(NamedTuple):
     settling_moves: int = 10  # that gain nothing in a row, after which such a change is judged
     settling_gain: float = 0.2  # that each of those is expected to bring. A change that is further behind is given up
     greatest_credit: float = 100  # that one move earns its operator
-    penalty_change: float = 1e-4  # share by which the penalty rises or falls after a move
+    penalty_rise: float = 1e-4  # share by which the penalty rises after a move that leaves a violation, at first
     least_penalty: float = 0.1
     greatest_penalty: float = 1e7
     weight_rise: float = 0.05  # share by which a limit's multiplier rises after a move that breaks it
@@ -42,7 +42,7 @@ class ScheduleParameters(NamedTuple):
     batch: float = 40  # work between two looks at the ledger
     first_cycle: float = 0.5  # work for each demand
     growth: float = 2.0  # from one cycle's work to the next's
-    first_temperature: float = 0.1
+    first_temperature: float = 0.2
     last_temperature: float = 0.02
     polishing: float = 4  # times the first cycle: the work on a solution that was built from a model's answer
     hot_temperature: float = 0.6  # of every other cycle
@@ -56,6 +56,8 @@ class ScheduleParameters(NamedTuple):
     last_seconds: float = 0.4  # before the time limit, in which every gain is verified at once
     least_scale: float = 0.01  # of a usual price: a demand's usual cost where designs cost next to nothing
     feasible_penalty: float = 30  # times that cost, at the start of a cycle
+    relief: float = 1e-4  # see `Annealer`; it fades out towards the end of a cycle
+    mending_penalty: float = 0.5  # times a demand's usual cost, after a guided build: cheap mends should come first
     haste: float = 0.02  # see `Annealer`, while the ledger has no design
 
 

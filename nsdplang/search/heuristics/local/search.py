@@ -60,6 +60,8 @@ class LocalSearch:
         while move.queue.size:
             yield self._advance()
         self.annealer.scale = self._scale(self._state.solution.totals[OBJECTIVE])
+        if hosts is not None:
+            steering.penalty = SCHEDULE.mending_penalty * self.annealer.scale
 
     def take_up_best(self) -> Task[None]:
         """Go on from the ledger's design."""
@@ -87,6 +89,7 @@ class LocalSearch:
         cooling = (SCHEDULE.last_temperature / first_temperature) ** share_done
         annealer.temperature = annealer.scale * first_temperature * cooling
         self._state.steering.spare_reward = ANNEALING.spare_reward * min(1.0, 3 * (1 - share_done))
+        annealer.relief = SCHEDULE.relief * max(0.0, 1 - 1.5 * share_done)
         work = self._advance()
         self._unoffered_work += work
         is_last_chance = self._ledger.time_left() < SCHEDULE.last_seconds + 2 * self._offer_seconds

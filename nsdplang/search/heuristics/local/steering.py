@@ -35,6 +35,8 @@ class Steering(Arrays):
     site_bias: float  # for each function at its sites
     peak_target: float  # the load beyond which an arc adds to `max_link_load`
     opened_node: int  # costs nothing to open or enlarge
+    opened_role: int  # its peers may have further instances there for nothing
+    opened_instances: int  # up to so many in all
     closed_node: int  # takes no member
     capped_node: int  # takes no further instance of the capped function
     capped_function: int

@@ -1,6 +1,7 @@
 """Small moves: a few chains that are near each other, or that want the same hosts."""
 
 from nsdplang.jit.kernels import kernel
+from nsdplang.search.flat.rules import are_peers
 from nsdplang.search.heuristics.local.move import Move, evict, remove_chain
 from nsdplang.search.heuristics.local.operators.picking import any_site, draw, hub_near, list_members, movable_member
 from nsdplang.search.heuristics.local.parameters import MOVES
@@ -32,19 +33,23 @@ def nearby_chains(move: Move) -> None:
 
 
 @kernel
-def remove_from_hub(move: Move, hub: int, function: int, count: int) -> None:
-    listed = list_members(move, hub, function)
+def remove_from_hub(move: Move, hub: int, role: int, count: int) -> None:
+    listed = list_members(move, hub, role)
     for left in range(listed, max(0, listed - count), -1):
         evict(move, draw(move, left))
 
 
 @kernel
-def hub_running(move: Move, chain: int, function: int) -> int:
-    """One near the chain, if a few tries find one."""
+def hub_of_peers(move: Move, chain: int, role: int) -> int:
+    """A hub near the chain on which the role could share an instance, if a few tries find one."""
+    instance, solution = move.state.instance, move.state.solution
     for _ in range(8):
         hub = hub_near(move, chain)
-        if hub != NONE and move.state.solution.instances[function, move.state.instance.graph.hubs[hub]]:
-            return hub
+        copy = NONE if hub == NONE else solution.first_copy[instance.rules.family[role], instance.graph.hubs[hub]]
+        while copy != NONE:
+            if are_peers(instance.rules, role, solution.copy_role[copy]):
+                return hub
+            copy = solution.next_copy[copy]
     return NONE
 
 
@@ -55,13 +60,13 @@ def rivals_for_hosts(move: Move) -> None:
     member = movable_member(move, move.seed, True)
     if member == NONE:
         return
-    function, chains = state.instance.members.function[member], state.instance.chains.of_member
+    role, chains = state.instance.members.role[member], state.instance.chains.of_member
     hub, per_hub = state.solution.host[member], log_uniform(state, 1, 4)
     evict(move, member)
     for _ in range(log_uniform(state, 2, MOVES.few) // per_hub + 1):
         if hub != NONE:
-            listed = list_members(move, hub, function)
+            listed = list_members(move, hub, role)
             for left in range(listed, max(0, listed - per_hub), -1):
                 member = draw(move, left)
                 evict(move, member)
-        hub = hub_running(move, chains[member][0], function)
+        hub = hub_of_peers(move, chains[member][0], role)

@@ -5,8 +5,9 @@ import numpy as np
 from nsdplang.jit.kernels import kernel
 from nsdplang.search.flat.distances import DELAY, DOWNLINK, HOPS, UPLINK
 from nsdplang.search.flat.graph import FORWARD
+from nsdplang.search.flat.rules import are_peers
 from nsdplang.search.heuristics.local.move import Move, evict
-from nsdplang.search.heuristics.local.operators.chains import hub_running, remove_at_site, remove_from_hub
+from nsdplang.search.heuristics.local.operators.chains import hub_of_peers, remove_at_site, remove_from_hub
 from nsdplang.search.heuristics.local.operators.picking import (
     any_site,
     draw,
@@ -26,16 +27,17 @@ def drop_instance(move: Move) -> None:
     member = movable_member(move, move.seed, True)
     if member == NONE:
         return
-    function, hub = state.instance.members.function[member], state.solution.host[member]
+    role, hub = state.instance.members.role[member], state.solution.host[member]
+    function = state.instance.rules.function[role]
     node = state.instance.graph.hubs[hub]
-    before, left = state.solution.instances[function, node], list_members(move, hub, function)
+    before, left = state.solution.instances[function, node], list_members(move, hub, role)
     while left and state.solution.instances[function, node] >= before:
         evict(move, draw(move, left))
         left -= 1
     if uniform(state) < 0.5:
         state.steering.capped_node = node
         state.steering.capped_function = function
-    _make_room(move, function)
+    _make_room(move, role)
 
 
 @kernel
@@ -43,7 +45,7 @@ def close_node(move: Move) -> None:
     """The host of one of the seed's members, which may be its site."""
     member = movable_member(move, move.seed, False)
     if member != NONE and _empty(move, member):
-        _make_room(move, move.state.instance.members.function[member])
+        _make_room(move, move.state.instance.members.role[member])
 
 
 @kernel
@@ -61,16 +63,16 @@ def swap_nodes(move: Move) -> None:
 
 
 @kernel
-def _make_room(move: Move, function: int) -> None:
+def _make_room(move: Move, role: int) -> None:
     for _ in range(below(move.state, 3)):
-        hub = hub_running(move, move.seed, function)
+        hub = hub_of_peers(move, move.seed, role)
         if hub != NONE:
-            remove_from_hub(move, hub, function, log_uniform(move.state, 1, MOVES.few // 2))
+            remove_from_hub(move, hub, role, log_uniform(move.state, 1, MOVES.few // 2))
 
 
 @kernel
 def _empty(move: Move, member: int) -> bool:
-    """Of all functions, or of the member's alone."""
+    """Of all members, or of this one's peers."""
     state = move.state
     instance, hub = state.instance, state.solution.host[member]
     if hub == NONE:
@@ -81,18 +83,18 @@ def _empty(move: Move, member: int) -> bool:
             remove_at_site(move, site, 1.0)
             state.steering.site_bias = instance.accounts.usual_price[0] * log_uniform(state, 1, 100) / 10
         return False
-    function, node = instance.members.function[member], instance.graph.hubs[hub]
+    role, node = instance.members.role[member], instance.graph.hubs[hub]
     is_closed = uniform(state) < 0.5
     # The seed is likelier to be on a crowded hub, which is dear to try and seldom gains.
-    if list_members(move, hub, NONE if is_closed else function) * uniform(state) > MOVES.few:
+    if list_members(move, hub, NONE if is_closed else role) * uniform(state) > MOVES.few:
         return False
     if is_closed:
         remove_from_hub(move, hub, NONE, len(move.listed))
         state.steering.closed_node = node
     else:
-        remove_from_hub(move, hub, function, len(move.listed))
+        remove_from_hub(move, hub, role, len(move.listed))
         state.steering.capped_node = node
-        state.steering.capped_function = function
+        state.steering.capped_function = instance.rules.function[role]
     return True
 
 
@@ -106,7 +108,7 @@ def _open_for(move: Move, member: int) -> None:
         found = hub_near(move, move.seed) if below(state, 4) else below(state, len(instance.graph.hubs))
         if found != NONE and instance.members.allowed[member, found]:
             node = instance.graph.hubs[found]
-            is_new = attempt > 2 or not state.solution.instances[function, node]
+            is_new = attempt > 2 or not (state.solution.instances[function, node] and state.solution.copies_of_slice[instance.members.slice[member], found])
             if steering.has_guide and attempt < 5:
                 is_new &= uniform(state) < 0.2 + steering.openness[instance.members.role[member], found]
             if is_new and node != steering.closed_node and node != steering.capped_node:
@@ -115,17 +117,19 @@ def _open_for(move: Move, member: int) -> None:
     if hub == NONE:
         return
     steering.opened_node = instance.graph.hubs[hub]
+    steering.opened_role = instance.members.role[member]
+    steering.opened_instances = state.solution.instances[function, steering.opened_node] + log_uniform(state, 1, 2)
     evict(move, member)
     slots, at_site = instance.chains.members, nearness.chains_at_site
     most = move.queue.size + log_uniform(state, MOVES.few // 2, MOVES.many)
-    takes_any_function = uniform(state) < 0.5
+    takes_any_function = not state.solution.copies_on_node[steering.opened_node] and uniform(state) < 0.5
     for site in nearness.near_sites[hub, : 4 * most]:
         if move.queue.size >= most:
             break
         for chain in at_site[site]:
             for other in slots[chain]:
                 state.work += 2
-                if takes_any_function or instance.members.function[other] == function:
+                if takes_any_function or are_peers(instance.rules, steering.opened_role, instance.members.role[other]):
                     host = state.solution.host[other]
                     if host != NONE and instance.members.allowed[other, hub] and _is_no_worse(state, chain, hub, host):
                         evict(move, other)

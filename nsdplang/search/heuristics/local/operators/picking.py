@@ -2,6 +2,7 @@
 
 from nsdplang.jit.kernels import kernel
 from nsdplang.jit.lists import Lists
+from nsdplang.search.flat.rules import are_peers
 from nsdplang.search.heuristics.local.move import Move
 from nsdplang.search.heuristics.local.solution import NONE
 from nsdplang.search.heuristics.local.state import State, below, log_uniform
@@ -64,13 +65,13 @@ def arc_of_chain(move: Move, chain: int) -> int:
 
 
 @kernel
-def list_members(move: Move, hub: int, function: int) -> int:
-    """Put the hub's members of a function, or of NONE for all, in `listed`. Returns how many."""
+def list_members(move: Move, hub: int, role: int) -> int:
+    """Put the hub's members that are the role's peers, or for NONE all, in `listed`. Returns how many."""
     solution, count = move.state.solution, 0
     member = solution.first_on_hub[hub]
     while member != NONE:
         move.state.work += 1
-        if function == NONE or move.state.instance.members.function[member] == function:
+        if role == NONE or are_peers(move.state.instance.rules, role, move.state.instance.members.role[member]):
             move.listed[count] = member
             count += 1
         member = solution.next_on_hub[member]
