@@ -81,19 +81,15 @@ class CompiledSearch:
     def settle_regions(self, context: Context) -> Steps:
         yield from settle_regions(self._relaxation, context)
 
-    def solve_core(self, context: Context) -> Steps:
-        """Where the whole core is small enough. It leaves the relaxation as it is."""
-        if self._has_hosts and self.instance.chains.count <= MODELS.dive_chains_left:
-            yield from solve_core(self._relaxation, MODELS.core_options, partial(self._realise, context), context)
-
     def solve_all_options(self, context: Context) -> Steps:
         if self._has_hosts:
             yield from solve_all_options(self._relaxation, partial(self._realise, context), context)
 
     def dive(self, context: Context) -> Steps:
-        if self._has_hosts and self.instance.chains.count > MODELS.dive_chains_left:
-            yield from dive(self._relaxation, 0)
-            yield from self._realise(context, guide_of(self._relaxation).hosts)
+        if self._has_hosts:
+            yield from dive(self._relaxation, MODELS.core_chains)
+            hosts = yield from solve_core(self._relaxation, context)
+            yield from self._realise(context, guide_of(self._relaxation).hosts if hosts is None else hosts)
 
     @property
     def _has_hosts(self) -> bool:

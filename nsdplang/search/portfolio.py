@@ -108,7 +108,6 @@ class _Portfolio:
             "investment floors": lambda _: self._find_floors,
             "Lagrangian bound": lambda search: partial(search.relax, self._floors),
             "regions": lambda search: search.settle_regions,
-            "core": lambda search: search.solve_core,
             "all options": lambda search: search.solve_all_options,
             "dive": lambda search: search.dive,
         }

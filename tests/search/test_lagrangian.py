@@ -44,8 +44,8 @@ def relaxed(spec, with_design=True):
 def check_every_step(spec, with_design):
     best = brute_force(spec)[1]
     search, context = relaxed(spec, with_design)
-    with patch.object(compiled, "MODELS", compiled.MODELS._replace(dive_chains_left=with_design * 99)):
-        for steps in (search.settle_regions, search.solve_core, search.solve_all_options, search.dive):
+    with patch.object(compiled, "MODELS", compiled.MODELS._replace(core_chains=with_design * 99)):
+        for steps in (search.settle_regions, search.solve_all_options, search.dive):
             finish(steps(context))
     assert context.ledger.withdrawn == []
     assert_sound(context.ledger, best)
@@ -136,11 +136,11 @@ def test_regions_round_their_instances_up():
     assert context.ledger.bound == 4
 
 
-@pytest.mark.parametrize("step", ["solve_core", "solve_all_options", "dive"])
+@pytest.mark.parametrize("step", ["solve_all_options", "dive"])
 def test_each_model_gives_a_design_near_the_optimum_by_itself(step):
     spec = sites_and_hosts(2, sites=24, hosts=10, cpu=16)
     search, context = relaxed(spec, with_design=False)
-    with patch.object(compiled, "MODELS", compiled.MODELS._replace(dive_chains_left=0 if step == "dive" else 99)):
+    with patch.object(compiled, "MODELS", compiled.MODELS._replace(core_chains=8)):
         finish(getattr(search, step)(context))
     assert context.ledger.objective <= 1.01 * nsdplang.solve(spec, method="direct", threads=1).objective
     assert context.ledger.proved or step != "solve_all_options"

@@ -69,8 +69,9 @@ class Assignment:
             may_shut, self._model.columns("active", _unnamed(may_shut.sum()), cost=costs.node[may_shut])
         )
         self._model.columns("constant", [], lower=1, cost=costs.constant + costs.node[nodes & ~may_shut].sum())
-        self._fill_pools(self._limit_bulk(costs.instance > 0), costs.instance > 0)
-        self._open_nodes()
+        has_bulk_row = self._limit_bulk(costs.instance > 0)
+        self._fill_pools(has_bulk_row, costs.instance > 0)
+        self._open_nodes(has_bulk_row)
         self._fit_nodes()
         self._limit_seats(uses.where(uses.pool >= len(pools)))
         self.whole = self._model.finish()
@@ -137,9 +138,17 @@ class Assignment:
         model.terms(rows[pair], uses.option, extra[is_needed])
         model.terms(rows, self._instances[pool], -1)
 
-    def _open_nodes(self) -> None:
-        size, node = len(self._active), self._pools.node[self._uses.pool]
-        option, node = np.divmod(np.unique((self._uses.option * size + node)[self._active[node] != ABSENT]), size)
+    def _open_nodes(self, has_bulk_row: Bools) -> None:
+        """A pool with such a row needs one instance at most, and stands for all that its users put on the node."""
+        pools, uses, size = self._pools, self._uses, len(self._active)
+        bulky = np.flatnonzero(has_bulk_row & (self._active[pools.node] != ABSENT))
+        rows = self._model.rows("pool_on_active_node", _unnamed(len(bulky)), upper=0)
+        self._model.terms(rows, [self._instances[bulky], self._active[pools.node[bulky]]], [[1], [-1]])
+        node = pools.node[uses.pool]
+        pairs = uses.option * size + node
+        option, node = np.divmod(
+            np.setdiff1d(pairs[self._active[node] != ABSENT], pairs[has_bulk_row[uses.pool]]), size
+        )
         visits, visit = np.unique(self._chain_of[option] * size + node, return_inverse=True)
         rows = self._model.rows("on_active_node", _unnamed(len(visits)), upper=0)
         self._model.terms(rows[visit], option)

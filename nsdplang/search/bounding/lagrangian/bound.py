@@ -19,7 +19,11 @@ def raise_bound(relaxation: Relaxation, ledger: Ledger, on_progress: Callable[[]
     history = [-math.inf] * (ASCENT.partial_pricings + 1)
     for round in count():
         is_last = step_size < ASCENT.last_step_size or round == ASCENT.most_rounds
-        is_partial = has_shortlists and not is_last and (round % len(history) != len(history) - 1 or round < ASCENT.opening_rounds // 2)
+        is_partial = (
+            has_shortlists
+            and not is_last
+            and (round % len(history) != len(history) - 1 or round < ASCENT.opening_rounds // 2)
+        )
         bound = relaxation.renew_options(is_partial)
         if not is_partial:
             ledger.record(Evidence(_SOURCE, *bound))

@@ -1,4 +1,4 @@
-"""The *core*: the options whose reduced cost is small, as one model for the solver."""
+"""The options whose reduced cost is small, as one model for the solver: all of them, or a *core* of the likeliest."""
 
 import math
 from collections.abc import Callable
@@ -37,31 +37,24 @@ def solve_all_options(relaxation: Relaxation, realise: Realise, context: Context
         outcome = context.engine.prove(
             model, "every option that a better design can have", work=roots * root_work(model)
         )
-        yield from _realise(relaxation, options, outcome, realise)
+        if (hosts := _hosts(relaxation, options, outcome)) is not None:
+            yield from realise(hosts)
         is_whole = outcome.x is not None and np.allclose(outcome.x, outcome.x.round())
         if outcome.status == "infeasible" or (outcome.status == "optimal" and is_whole):
             return
 
 
-def solve_core(relaxation: Relaxation, size: int, realise: Realise, context: Context) -> Task[None]:
-    """Over so many options, to find a design. Those that need a pool or node that is far from opening are left out."""
+def solve_core(relaxation: Relaxation, context: Context) -> Task[Ints | None]:
+    """The hosts that the solver chooses among the likeliest options, if it finds any."""
     columns, count = relaxation.columns, relaxation.instance.chains.count
-    parts, reach = [columns.options], MODELS.core_reach * relaxation.usual_cost / count
-    for _ in range(MODELS.core_tries):
-        if (found := relaxation.price(columns.chain_cost + reach, all_up_to=MODELS.core_choice * size)) is not None:
-            parts.append(found)
-            break
-        reach /= 4
-    options = joined(parts).distinct()
+    size, reach = count + MODELS.core_options, MODELS.core_reach * relaxation.usual_cost / count
+    near = relaxation.price(columns.chain_cost + reach, all_up_to=MODELS.core_choice * size)
+    options = columns.options if near is None else joined([columns.options, near]).distinct()
     scores = _scores(relaxation, options)
     options = options.select(np.sort(np.argsort(scores, kind="stable")[: max(size, np.count_nonzero(scores < 0))]))
-    assignment = _model(relaxation, options)
-    for model in (assignment.split, assignment.whole):
-        yield relaxation.take_work() + root_work(model)
-        outcome = context.engine.solve(model, work=MODELS.core_work, gap=MODELS.core_gap)
-        yield from _realise(relaxation, options, outcome, realise)
-        if outcome.x is None or np.allclose(outcome.x, outcome.x.round()):
-            return
+    model = _model(relaxation, options).split
+    yield relaxation.take_work() + root_work(model)
+    return _hosts(relaxation, options, context.engine.solve(model, nodes=MODELS.core_nodes, gap=MODELS.core_gap))
 
 
 def _scores(relaxation: Relaxation, options: Options) -> Floats:
@@ -119,10 +112,11 @@ def _model(relaxation: Relaxation, options: Options) -> Assignment:
     )
 
 
-def _realise(relaxation: Relaxation, options: Options, outcome: Outcome, realise: Realise) -> Task[None]:
-    if outcome.x is not None:
-        shares = outcome.x[: len(options.chain)]
-        yield from realise(hosts_taken(relaxation, options, np.where(shares > 1e-6, shares, 0)))
+def _hosts(relaxation: Relaxation, options: Options, outcome: Outcome) -> Ints | None:
+    if outcome.x is None:
+        return None
+    shares = outcome.x[: len(options.chain)]
+    return hosts_taken(relaxation, options, np.where(shares > 1e-6, shares, 0))
 
 
 def hosts_taken(relaxation: Relaxation, options: Options, shares: Floats) -> Ints:

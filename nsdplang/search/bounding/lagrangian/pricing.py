@@ -10,7 +10,15 @@ from nsdplang.search.bounding.lagrangian.pools import NO_POOL
 from nsdplang.search.flat.accounts import weighed
 from nsdplang.search.flat.demand import NOT_DEPLOYED
 from nsdplang.search.flat.heap import Heap, pop, push
-from nsdplang.search.flat.reach import Reach, cost_onward, cost_through, direct_cost, last_leg_cost, leg_cost, measure_reach
+from nsdplang.search.flat.reach import (
+    Reach,
+    cost_onward,
+    cost_through,
+    direct_cost,
+    last_leg_cost,
+    leg_cost,
+    measure_reach,
+)
 from nsdplang.sparse.model import Floats, Ints
 
 TOO_MANY = -1

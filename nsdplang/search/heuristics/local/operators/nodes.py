@@ -108,7 +108,10 @@ def _open_for(move: Move, member: int) -> None:
         found = hub_near(move, move.seed) if below(state, 4) else below(state, len(instance.graph.hubs))
         if found != NONE and instance.members.allowed[member, found]:
             node = instance.graph.hubs[found]
-            is_new = attempt > 2 or not (state.solution.instances[function, node] and state.solution.copies_of_slice[instance.members.slice[member], found])
+            is_new = attempt > 2 or not (
+                state.solution.instances[function, node]
+                and state.solution.copies_of_slice[instance.members.slice[member], found]
+            )
             if steering.has_guide and attempt < 5:
                 is_new &= uniform(state) < 0.2 + steering.openness[instance.members.role[member], found]
             if is_new and node != steering.closed_node and node != steering.capped_node:
