@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from nsdplang.cli import OutOfTime
+from nsdplang.design import Design
 from nsdplang.errors import NsdpError
 from nsdplang.language import load
 from nsdplang.spec import Spec
@@ -34,7 +35,14 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_formulation(parser: argparse.ArgumentParser, default: str | None = "compact") -> None:
-    parser.add_argument("--formulation", choices=["compact", "paper"], default=default, help="default: compact")
+    parser.add_argument(
+        "--formulation", choices=["compact", "paper", "paths"], default=default, help="default: compact"
+    )
+
+
+def add_candidates(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--candidates", type=int, metavar="N", help="hosts and paths to choose from (default: 3)")
+    parser.add_argument("--around", metavar="DESIGN.json", help="a design that the paths formulation must hold")
 
 
 def add_solving(parser: argparse.ArgumentParser, each: str | None = None) -> None:
@@ -80,6 +88,20 @@ def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
 def method_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """The same, with those of `add_method`."""
     return {"gap": args.gap, "method": args.method, "formulation": args.formulation, **solver_keywords(args)}
+
+
+def candidate_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `add_candidates`, as keywords of `compile` and `solve`."""
+    return {"candidates": args.candidates, "around": None if args.around is None else read_design(args.around)}
+
+
+def read_design(path: str) -> Design:
+    from nsdplang.design_file import load_result
+
+    design = load_result(path).design
+    if design is None:
+        raise NsdpError(f"{path} holds no design")
+    return design
 
 
 def time_left(args: argparse.Namespace) -> float | None:

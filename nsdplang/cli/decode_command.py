@@ -15,11 +15,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="as HiGHS, CBC, GLPK, SCIP, Gurobi, CPLEX or Xpress wrote it",
     )
     arguments.add_formulation(parser)
+    arguments.add_candidates(parser)
     arguments.add_json(parser)
     parser.add_argument("-o", "--output", metavar="DESIGN.json", help="save the design")
 
 
 def run(args: argparse.Namespace) -> int:
-    prepare_output(args.output, args.spec, args.solution)
+    prepare_output(args.output, args.spec, args.solution, args.around)
     spec = arguments.read_spec(args)
-    return deliver(spec, compile(spec, args.formulation).read_solution(args.solution), args)
+    model = compile(spec, args.formulation, **arguments.candidate_keywords(args))
+    return deliver(spec, model.read_solution(args.solution), args)

@@ -4,7 +4,6 @@ import argparse
 import sys
 
 from nsdplang.cli import DONE, arguments
-from nsdplang.design_file import load_result
 from nsdplang.errors import NsdpError
 from nsdplang.files.writing import check_writable
 from nsdplang.model import compile
@@ -22,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=".mps, .lp or .npz, also with .gz; - for standard output",
     )
     arguments.add_formulation(parser)
+    arguments.add_candidates(parser)
     parser.add_argument("--format", choices=FORMATS, help="default: from the name, or mps")
     parser.add_argument("--anonymous", action="store_true", help="short names: x0, x1, r0, ...")
     parser.add_argument("--names", metavar="TABLE.csv", help="write the readable name of each short one")
@@ -34,16 +34,13 @@ def run(args: argparse.Namespace) -> int:
         raise NsdpError("a start file needs --start DESIGN.json, --for SOLVER and a file name after -o")
     target = sys.stdout.buffer if args.output == "-" else args.output
     for output in filter(None, (args.output != "-" and args.output, args.names)):
-        arguments.refuse_overwriting(output, args.spec, args.start)
+        arguments.refuse_overwriting(output, args.spec, args.start, args.around)
         check_writable(output)
     format = args.format if args.start else format_of(target, args.format)
-    model = compile(arguments.read_spec(args), args.formulation)
+    model = compile(arguments.read_spec(args), args.formulation, **arguments.candidate_keywords(args))
     anonymous = args.anonymous or bool(args.names) or format == "fixed-mps"
     if args.start:
-        design = load_result(args.start).design
-        if design is None:
-            raise NsdpError(f"{args.start} holds no design")
-        model.write_start(design, args.output, args.reader, anonymous=anonymous)
+        model.write_start(arguments.read_design(args.start), args.output, args.reader, anonymous=anonymous)
     else:
         model.write(target, format, anonymous=anonymous)
     if args.names:

@@ -9,7 +9,7 @@ from nsdplang.files.writing import check_writable
 from nsdplang.spec import Spec
 
 
-def prepare_output(output: str | None, *inputs: str) -> None:
+def prepare_output(output: str | None, *inputs: str | None) -> None:
     if output:
         arguments.refuse_overwriting(output, *inputs)
         check_writable(output)

@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_json(parser)
     parser.add_argument("-o", "--output", metavar="DESIGN.json", help="save the design")
     arguments.add_method(parser)
+    arguments.add_candidates(parser)
     arguments.add_solving(parser)
     parser.add_argument("--start", metavar="DESIGN.json", help="a saved design to improve on")
     parser.add_argument("-v", "--verbose", action="store_true", help="print progress even off a terminal")
@@ -45,6 +46,7 @@ def run(args: argparse.Namespace) -> int:
             start=start,
             progress=progress,
             **arguments.method_keywords(args),
+            **arguments.candidate_keywords(args),
         )
     if result.status == "infeasible":
         for cause in quick_causes(spec):

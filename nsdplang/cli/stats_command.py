@@ -11,11 +11,14 @@ from nsdplang.sparse.statistics import statistics
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_spec(parser)
     arguments.add_formulation(parser)
+    arguments.add_candidates(parser)
     arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    figures = statistics(compile(arguments.read_spec(args), args.formulation).sparse)
+    figures = statistics(
+        compile(arguments.read_spec(args), args.formulation, **arguments.candidate_keywords(args)).sparse
+    )
     if args.json:
         arguments.print_json({"formulation": args.formulation, **figures})
         return DONE

@@ -1,18 +1,23 @@
-"""The two formulations, each a list of constraint families, and what maps their solutions back."""
+"""The formulations, each a list of constraint families, and what maps their solutions back."""
 
+from collections.abc import Callable
 from functools import partial
+from numbers import Integral
 
 import numpy as np
 
-from nsdplang.design import Design
+from nsdplang.design import Design, Route
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.formulation.arcs import leaders, stated_arcs, viable_arcs
+from nsdplang.formulation.candidate_hosts import CandidateHosts
 from nsdplang.formulation.domain import stated_positions, viable_positions
 from nsdplang.formulation.extensions import require_papers_model
-from nsdplang.formulation.layout import Layout, Packing, Path, from_design, pack, to_design
+from nsdplang.formulation.layout import Layout, Packing, Path, RouteWords, from_design, pack, to_design
 from nsdplang.formulation.limits import check_model_size, check_problem_size
 from nsdplang.formulation.packing import IndexedPacking, most_copies
+from nsdplang.formulation.path_choice import PathChoice
 from nsdplang.formulation.placement import (
+    Allowed,
     Placement,
     add_active_nodes,
     add_positions,
@@ -27,6 +32,13 @@ from nsdplang.formulation.valid_inequalities import add_valid_inequalities, disa
 from nsdplang.sparse.builder import ABSENT, Builder
 from nsdplang.sparse.model import Bools, Floats, Ints
 from nsdplang.spec import Spec
+from nsdplang.verifier import verify
+
+DEFAULT_CANDIDATES = 3
+RESTRICTION = (
+    "the paths formulation holds only some hosts and paths, "
+    "so its solver's bound or 'infeasible' proves nothing about the spec"
+)
 
 _EQUATIONS = {
     "split_order": 1,
@@ -46,7 +58,10 @@ _EQUATIONS = {
 
 
 class Formulation:
-    """A sparse model of a problem, with the way from its solutions to designs and back."""
+    """A sparse model of a problem, with the way from its solutions to designs and back.
+
+    One that `is_restricted` may lack the best design, or all of them. It holds the design `around`, if that is given.
+    """
 
     def __init__(
         self,
@@ -54,9 +69,11 @@ class Formulation:
         problem: Problem,
         placement: Placement,
         packing: Pooling | IndexedPacking | None,
-        routing: Routing,
+        routing: Routing | PathChoice,
+        around: Design | None = None,
+        is_restricted: bool = False,
     ) -> None:
-        self.problem = problem
+        self.problem, self.around, self.is_restricted = problem, around, is_restricted
         self.sparse = model.finish()
         self._final = model.final_columns()
         self._placement, self._packing, self._routing = placement, packing, routing
@@ -86,10 +103,18 @@ class Formulation:
 
     def read_backups(self, x: Floats, admitted: Bools, positions: Ints) -> list[Path | None]:
         """Like the paths of `read`. A flow that is not protected has an empty one."""
-        if self._routing.backups is None:
-            return []
-        found = self._routing.backups.read(x[self._final], positions, admitted)
-        return [path if protected else () for path, protected in zip(found, self.problem.flows.protected, strict=True)]
+        return self._routing.read_backups(x[self._final], positions, admitted)
+
+    def route_of(self, column: int) -> Route | None:
+        """What a column `path` stands for; None for any other."""
+        if not isinstance(self._routing, PathChoice):
+            return None
+        candidates = self._routing.candidates
+        for index in np.flatnonzero(self._final[self._routing.columns] == column):
+            route = candidates.route[index]
+            words = RouteWords(self.problem)
+            return words.route(int(candidates.flow[index]), int(candidates.start[route]), *candidates.routes[route])
+        return None
 
     def read_bought(self, x: Floats) -> Ints:
         """How many of each offer a solution buys."""
@@ -99,26 +124,35 @@ class Formulation:
         """The columns that a verified design decides, and their values. The rest follow from these."""
         layout, placement = from_design(self.problem, design), self._placement
         placed = np.flatnonzero(layout.positions != REJECTED)
-        ones = np.r_[placement.admit[layout.admitted], placement.position[placed, layout.positions[placed]]]
-        routes = self._routing.write(layout.paths)
-        backups = self._routing.backups
-        spares = backups.write(layout.backups) if backups else np.empty(0)
-        if routes is None or spares is None or ABSENT in ones:
+        ones = np.r_[placement.admit[layout.admitted], placement.positions.at(placed, layout.positions[placed])]
+        routes = self._routing.write(layout)
+        if routes is None or ABSENT in ones:
+            if self.is_restricted:
+                raise DesignError("the design uses a host or a path that is not a candidate; compile --around it")
             raise DesignError("the design uses a position or a link that the model rules out")
         x = np.full(len(self._final), np.nan)
-        x[placement.admit] = x[placement.position[placement.position != ABSENT]] = 0
+        x[placement.admit] = x[placement.positions.column] = 0
         x[ones] = 1
         x[list(self._packing.write(layout.packing)) if self._packing else []] = 1
-        x[self._routing.columns] = routes
-        x[backups.columns if backups else []] = spares
+        route_columns, route_values = routes
+        x[route_columns] = route_values
         x[placement.buying.columns] = self.problem.offers.counts(design.purchases)
         decided = ~np.isnan(x)
         return self._final[decided], x[decided]
 
 
-def formulate(spec: Spec, name: str = "compact") -> Formulation:
-    if name not in ("compact", "paper"):
-        raise NsdpError(f"unknown formulation {name!r}: choose 'compact' or 'paper'")
+def formulate(
+    spec: Spec,
+    name: str = "compact",
+    candidates: int | None = None,
+    around: Design | None = None,
+    find_design: Callable[[Problem], Design | None] = lambda _: None,
+) -> Formulation:
+    """`paths` is built around the design that is given, or else the one that `find_design` gives."""
+    check_choice(spec, name, candidates, around)
+    if name == "paths":
+        problem = Problem(spec)
+        return paths(problem, int(candidates or DEFAULT_CANDIDATES), around or find_design(problem))
     if name == "paper":
         require_papers_model(spec)
     check_problem_size(spec)
@@ -127,18 +161,24 @@ def formulate(spec: Spec, name: str = "compact") -> Formulation:
     return compact(problem, viable_positions(problem)) if name == "compact" else paper(problem)
 
 
+def check_choice(spec: Spec, name: str, candidates: object, around: object) -> None:
+    if name not in ("compact", "paper", "paths"):
+        raise NsdpError(f"unknown formulation {name!r}: choose 'compact', 'paper' or 'paths'")
+    if name != "paths" and (candidates is not None or around is not None):
+        raise NsdpError("'candidates' and 'around' are for the paths formulation: add --formulation paths")
+    if candidates is not None and not (isinstance(candidates, Integral) and 1 <= int(candidates) < 2**31):
+        raise NsdpError(f"candidates must be a whole number from 1 to {2**31 - 1}, not {candidates!r}")
+    if around is not None and not isinstance(around, Design):
+        raise NsdpError(f"around takes a design, not {type(around).__name__}; a result has one as .design")
+    if around is not None and (violations := verify(spec, around)):
+        raise DesignError(f"the design to compile around is not one for this spec: {violations[0].message}")
+
+
 def compact(problem: Problem, allowed: Bools, *, tightened: bool = False, fractional: bool = False) -> Formulation:
     """`tightened` adds valid inequalities on what is bought. `fractional` lets flows split, which is a relaxation."""
     model = Builder()
     placement = place(model, problem, allowed)
-    limit = problem.spec.network_function_limit
-    packing: Pooling | IndexedPacking
-    if limit and limit.count < most_copies(problem):
-        packing = IndexedPacking(model, problem, placement, roaming=False)
-    else:
-        packing = Pooling(model, problem, placement)
-    if problem.counts_active_nodes:
-        add_active_nodes(model, problem, placement)
+    packing = _count_instances_and_nodes(model, problem, placement)
     leader = leaders(problem, allowed, np.ones(len(problem.flows.bundles), bool))
     usable = partial(viable_arcs, problem, allowed=allowed, dead_ends=problem.network.dead_ends())
     routing = Routing(
@@ -148,6 +188,18 @@ def compact(problem: Problem, allowed: Bools, *, tightened: bool = False, fracti
         add_valid_inequalities(model, problem, placement, routing)
     model.costs(routing.columns, float(problem.spec.objective.hops))
     return Formulation(model, problem, placement, packing, routing)
+
+
+def paths(problem: Problem, count: int, around: Design | None) -> Formulation:
+    """`compact` over `count` candidate hosts and paths, among which are those of a verified design."""
+    layout = None if around is None else from_design(problem, around)
+    hosts = CandidateHosts(problem, count, layout.positions if layout else np.full(problem.members.count, REJECTED))
+    model = Builder()
+    placement = place(model, problem, hosts.allowed)
+    packing = _count_instances_and_nodes(model, problem, placement, by_role=True)
+    routing = PathChoice(model, problem, placement, count, layout)
+    is_complete = hosts.is_complete and routing.candidates.is_complete
+    return Formulation(model, problem, placement, packing, routing, around, is_restricted=not is_complete)
 
 
 def paper(problem: Problem) -> Formulation:
@@ -164,7 +216,7 @@ def paper(problem: Problem) -> Formulation:
     return Formulation(model, problem, placement, packing, routing)
 
 
-def place(model: Builder, problem: Problem, allowed: Bools, whole: bool = True) -> Placement:
+def place(model: Builder, problem: Problem, allowed: Allowed, whole: bool = True) -> Placement:
     placement = add_positions(model, problem, allowed, whole)
     one_position_each(model, problem, placement)
     distribute_a_prefix(model, problem, placement)
@@ -184,6 +236,20 @@ def route(
     leader = leaders(problem, allowed, routed, loosely)
     usable = partial(viable_arcs, problem, allowed=allowed, dead_ends=dead_ends)
     return Routing(model, problem, placement, leader, usable, fractional)
+
+
+def _count_instances_and_nodes(
+    model: Builder, problem: Problem, placement: Placement, by_role: bool = False
+) -> Pooling | IndexedPacking:
+    limit = problem.spec.network_function_limit
+    packing: Pooling | IndexedPacking
+    if limit and limit.count < most_copies(problem):
+        packing = IndexedPacking(model, problem, placement, roaming=False)
+    else:
+        packing = Pooling(model, problem, placement, by_role=by_role)
+    if problem.counts_active_nodes:
+        add_active_nodes(model, problem, placement)
+    return packing
 
 
 def _select_split(model: Builder, problem: Problem, placement: Placement) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsdplang.formulation.linking import ArcUses
+from nsdplang.formulation.arc_uses import ArcUses
 from nsdplang.formulation.path_columns import PathColumns, end_columns
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem

@@ -14,7 +14,7 @@ from nsdplang.formulation.network_functions import Packing, network_function, pa
 from nsdplang.formulation.problem import REJECTED, Problem
 from nsdplang.sparse.model import Bools, Ints
 
-__all__ = ["Layout", "Packing", "Path", "from_design", "pack", "to_design"]
+__all__ = ["Layout", "Packing", "Path", "RouteWords", "from_design", "pack", "to_design"]
 
 Path = tuple[int, ...]  # arcs
 
@@ -58,27 +58,37 @@ def _placements(
     return placements, hosts
 
 
-def _routes(problem: Problem, layout: Layout) -> list[list[Route]]:
-    spec, flows = problem.spec, problem.flows
-    parallel = {(arc.source, arc.target) for arc, lane in zip(spec.arcs, spec.lanes, strict=True) if lane}
+class RouteWords:
+    """Puts routes into the spec's words."""
 
-    @cache
-    def in_words(start: int, arcs: Path) -> tuple[tuple[str, ...], tuple[int, ...] | None]:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, spec = problem, problem.spec
+        self._parallel = {(arc.source, arc.target) for arc, lane in zip(spec.arcs, spec.lanes, strict=True) if lane}
+        self._in_words = cache(self._nodes_and_lanes)
+
+    def route(self, flow: int, start: int, arcs: Path, spare: Path) -> Route:
+        flows, network = self._problem.flows, self._problem.network
+        _, demand, source, target = flows.names[flow]
+        if spare and flow not in flows.kept:  # the two are interchangeable, and traffic should take the quicker
+            arcs, spare = sorted((arcs, spare), key=lambda path: network.delay[list(path)].sum())
+        backup = self._in_words(start, spare) if spare else (None, None)
+        return Route(demand, source, target, *self._in_words(start, arcs), *backup)
+
+    def _nodes_and_lanes(self, start: int, arcs: Path) -> tuple[tuple[str, ...], tuple[int, ...] | None]:
+        spec = self._problem.spec
         nodes = (spec.nodes[start].name, *[spec.arcs[arc].target for arc in arcs])
-        needs_lanes = bool(parallel) and not parallel.isdisjoint(pairwise(nodes))
+        needs_lanes = bool(self._parallel) and not self._parallel.isdisjoint(pairwise(nodes))
         return nodes, tuple(spec.lanes[arc] for arc in arcs) if needs_lanes else None
 
-    routes: list[list[Route]] = [[] for _ in spec.slices]
+
+def _routes(problem: Problem, layout: Layout) -> list[list[Route]]:
+    flows, words = problem.flows, RouteWords(problem)
+    routes: list[list[Route]] = [[] for _ in problem.spec.slices]
     starts, owners = problem.flow_ends(layout.positions)[0].tolist(), flows.slice.tolist()
     order = np.lexsort((flows.demand, ~flows.is_leg))
     for flow in order[layout.admitted[flows.slice[order]]].tolist():
-        _, demand, source, target = flows.names[flow]
-        arcs, spare = layout.paths[flow], layout.backups[flow] if layout.backups else ()
-        if spare and flow not in flows.kept:  # the two are interchangeable, and traffic should take the quicker
-            arcs, spare = sorted((arcs, spare), key=lambda own: problem.network.delay[list(own)].sum())
-        path, lanes = in_words(starts[flow], arcs)
-        backup = in_words(starts[flow], spare) if spare else (None, None)
-        routes[owners[flow]].append(Route(demand, source, target, path, lanes, *backup))
+        spare = layout.backups[flow] if layout.backups else ()
+        routes[owners[flow]].append(words.route(flow, starts[flow], layout.paths[flow], spare))
     return routes
 
 

@@ -25,7 +25,10 @@ def check_problem_size(spec: Spec) -> None:
 
 def check_model_size(spec: Spec) -> None:
     """One model has a column for each site's hosts, and for each arc of a flow whose delay is limited."""
-    remedy = "'nsdp solve' can still solve it, since its default method never builds the whole model"
+    remedy = (
+        "--formulation paths gives a smaller model, and "
+        "'nsdp solve' can still solve it, since its default method never builds the whole model"
+    )
     timed = sum(len(item.demands) * (len(item.chain) + 1) for item in spec.slices if item.max_latency is not None)
     hosts = sum(len({demand.origin for demand in item.demands}) * len(item.spread) for item in spec.slices)
     check_size(timed * len(spec.arcs), "pairs of a flow and a link", _MOST_SPREAD if hosts else MOST_ENTRIES, remedy)

@@ -3,24 +3,16 @@
 A capacity row lets a light flow buy a sliver of a module. These rows make it pay for a whole one.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
+from nsdplang.formulation.arc_uses import ArcUses
+from nsdplang.formulation.column_table import matches
 from nsdplang.formulation.network import LEEWAY
 from nsdplang.formulation.path_columns import PathColumns
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
 from nsdplang.sparse.builder import ABSENT, Builder
 from nsdplang.sparse.model import Floats, Ints
-
-
-class ArcUses(NamedTuple):
-    """Columns that are 1 where a flow takes an arc."""
-
-    flow: Ints
-    arc: Ints
-    column: Ints
 
 
 def shortfall(problem: Problem, flow: Ints, arc: Ints) -> Floats:
@@ -77,7 +69,7 @@ def link_flows_to_modules(model: Builder, problem: Problem, placement: Placement
     needed = np.full(len(rows), np.inf)
     np.minimum.at(needed, index, shortfall(problem, flow, arc))
     for_links = np.flatnonzero(~offers.is_node)
-    row, offer = _matches(row_link, link_of[offers.place[for_links]])
+    row, offer = matches(row_link, link_of[offers.place[for_links]])
     share = np.minimum(1, offers.bandwidth[for_links[offer]] / needed[row])
     model.terms(rows[row], placement.buying.columns[for_links[offer]], -share)
 
@@ -94,15 +86,6 @@ def link_members_to_modules(model: Builder, problem: Problem, placement: Placeme
     axes = [labels.member(member), labels.node(hosts[host]), labels.resource(resource)]
     rows = model.rows("member_needs_module", axes, upper=0)
     model.terms(rows, placement.position[member, hosts[host]])
-    row, offer = _matches(hosts[host], offers.place[for_nodes])
+    row, offer = matches(hosts[host], offers.place[for_nodes])
     share = np.minimum(1, offers.resources[for_nodes[offer], resource[row]] / lacking[member, host, resource][row])
     model.terms(rows[row], placement.buying.columns[for_nodes[offer]], -share)
-
-
-def _matches(keys: Ints, ordered: Ints) -> tuple[Ints, Ints]:
-    """The indices of every pair of equal entries. The second array is sorted."""
-    first = np.searchsorted(ordered, keys)
-    counts = np.searchsorted(ordered, keys, side="right") - first
-    left = np.repeat(np.arange(len(keys)), counts)
-    within_run = np.arange(len(left)) - (np.cumsum(counts) - counts)[left]
-    return left, first[left] + within_run

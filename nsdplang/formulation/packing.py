@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nsdplang.formulation.column_table import ColumnTable, runs
 from nsdplang.formulation.layout import Packing
 from nsdplang.formulation.limits import check_size
 from nsdplang.formulation.placement import Placement, add_node_capacity, chosen_in
@@ -16,7 +17,7 @@ from nsdplang.sparse.model import Axis, Floats, Ints
 
 def most_copies(problem: Problem) -> int:
     """No design has more NFs than this, since each holds a copy of some member."""
-    return int(np.maximum(problem.is_origin.sum(axis=1), 1).sum())
+    return sum(max(len(origins), 1) for origins in problem.members.origin_loads)
 
 
 class IndexedPacking:
@@ -29,19 +30,22 @@ class IndexedPacking:
 
     def __init__(self, model: Builder, problem: Problem, placement: Placement, roaming: bool) -> None:
         self._model, self._problem, self._roaming = model, problem, roaming
-        possible = placement.here != ABSENT
-        self._member, self._node = np.nonzero(possible)  # of each copy
-        self._copy = scatter(possible, np.arange(len(self._member)))
+        table = placement.copies
+        self._member, self._node = table.member, table.place  # of each copy
+        self._copy = ColumnTable(table.shape, table.member, table.place, np.arange(len(table.member)))
+        self._on_nodes = runs(self._node)
         if roaming:
             copies = np.maximum(problem.is_origin.sum(axis=1), 1)
             own_rank = np.where(problem.is_origin, problem.is_origin.cumsum(axis=1) - 1, 0)
-            self._rank = ((copies.cumsum() - copies)[:, None] + own_rank)[possible]
+            self._rank = ((copies.cumsum() - copies)[:, None] + own_rank)[self._member, self._node]
         else:
-            self._rank = (possible.cumsum(axis=0) - 1)[possible]
+            self._rank = np.zeros(len(self._member), np.int64)
+            for on_node in self._on_nodes:
+                self._rank[on_node] = np.arange(len(on_node))
         limit = problem.spec.network_function_limit
         self._size = int(self._rank.max(initial=-1)) + 1
         self._size = min(self._size, limit.count) if limit else self._size
-        self._check_size(possible.astype(float))
+        self._check_size()
 
         may_hold = np.arange(self._size) <= self._rank[:, None]
         self._copies, self._nfs = np.nonzero(may_hold)  # of each column of `pack`
@@ -63,22 +67,25 @@ class IndexedPacking:
     def write(self, packing: Packing) -> Iterator[int]:
         """The columns that are 1 where members are packed like this."""
         used: dict[int | None, int] = {}
-        for node, members in sorted(packing, key=lambda nf: self._rank[self._copy[nf[1], nf[0]]].min()):
+        for node, members in sorted(packing, key=lambda nf: self._rank[self._copy.at(nf[1], nf[0])].min()):
             scope = None if self._roaming else node
             used[scope] = used.get(scope, -1) + 1
-            yield from self._pack[self._copy[members, node], used[scope]]
+            yield from self._pack[self._copy.at(members, node), used[scope]]
 
-    def _check_size(self, possible: Floats) -> None:
+    def _check_size(self) -> None:
         remedy = "use the compact formulation" if self._roaming else "drop 'limit network_functions'"
         check_size(4 * len(self._member) * self._size, "columns and rows for packing", remedy=remedy)
-        pairs = ((self._problem.members.isolated @ possible) * possible).sum() / 2
+        members = self._problem.members
+        copies = np.zeros((len(members.roles.names), self._problem.network.size))
+        np.add.at(copies, (members.role[self._member], self._node), 1)
+        pairs = ((members.roles.isolated @ copies) * copies).sum() / 2
         check_size(int(pairs) * self._size, "rows for isolation", remedy=remedy)
 
     def _pack_every_copy(self, placement: Placement) -> None:
         labels = self._problem.labels
         rows = self._model.rows("packed", [labels.member(self._member), labels.node(self._node)], lower=0, upper=0)
         self._model.terms(rows[:, None], self._pack)
-        self._model.terms(rows, placement.here[self._member, self._node], -1)
+        self._model.terms(rows, placement.copies.column, -1)
 
     def _stand_on_one_node(self) -> None:
         model, labels = self._model, self._problem.labels
@@ -95,8 +102,15 @@ class IndexedPacking:
             model.terms(model.rows("nf_limit", [], upper=limit.count), self._stands)
 
     def _isolate(self) -> None:
-        one, other, nf = self._pairs(np.argwhere(np.triu(self._problem.members.isolated)))
-        both = (other != ABSENT) & (self._pack[other, nf] != ABSENT)
+        members = self._problem.members
+        pairs = [np.empty((0, 2), np.int64)]
+        for copies in self._on_nodes:
+            role = members.role[self._member[copies]]
+            pairs.append(copies[np.argwhere(np.triu(members.roles.isolated[role[:, None], role]))])
+        one, other = np.concatenate(pairs).T
+        order = np.lexsort((self._node[one], self._member[other], self._member[one]))
+        one, other, nf = self._in_each_nf(one[order], other[order])
+        both = self._pack[other, nf] != ABSENT
         one, other, nf = one[both], other[both], nf[both]
         axes = [*self._axes(one, nf), self._problem.labels.other_member(self._member[other])]
         rows = self._model.rows("isolation", axes, upper=0)
@@ -105,7 +119,8 @@ class IndexedPacking:
 
     def _keep_subnets_together(self, placement: Placement) -> None:
         members = self._problem.members
-        one, other, nf = self._pairs(members.same_nf)
+        pair, one = self._copy.entries_of(members.same_nf[:, 0])
+        one, other, nf = self._in_each_nf(one, self._copy.at(members.same_nf[pair, 1], self._node[one]))
         one, other, nf = (array[other != ABSENT] for array in (one, other, nf))
         other_slice = members.slice[self._member[other]]
         axes = [*self._axes(one, nf), self._problem.labels.other_slice(other_slice)]
@@ -158,7 +173,7 @@ class IndexedPacking:
         add_node_capacity(model, problem, placement, instances, function, node)
 
         for one_function, one_node in np.unique(np.c_[function, node], axis=0).tolist():
-            copies = self._copy[problem.members.function == one_function, one_node]
+            copies = self._copy.at(np.flatnonzero(problem.members.function == one_function), one_node)
             loads = [self._loads[copy] for copy in copies[copies != ABSENT]]
             if is_delicate(loads):
                 at = np.flatnonzero((function == one_function) & (node == one_node))
@@ -166,10 +181,8 @@ class IndexedPacking:
                 packed = self._pack[np.ix_(copies[copies != ABSENT], site_nf[at])]
                 round_by_digits(model, labels, own, loads, packed, instances[at])
 
-    def _pairs(self, members: Ints) -> tuple[Ints, Ints, Ints]:
-        """For pairs of members: each copy of the first, the second's copy there, and each possible NF."""
-        pair, node = np.nonzero(self._copy[members[:, 0]] != ABSENT)
-        one, other = self._copy[members[pair, 0], node], self._copy[members[pair, 1], node]
+    def _in_each_nf(self, one: Ints, other: Ints) -> tuple[Ints, Ints, Ints]:
+        """Pairs of copies, repeated for each NF that may hold the first."""
         index, nf = np.nonzero((self._pack != ABSENT)[one])
         return one[index], other[index], nf
 

@@ -12,7 +12,7 @@ from nsdplang.formulation.limits import check_size
 from nsdplang.formulation.network import LEEWAY
 from nsdplang.formulation.placement import Placement
 from nsdplang.formulation.problem import Problem
-from nsdplang.sparse.builder import ABSENT, Builder, scatter
+from nsdplang.sparse.builder import Builder, scatter
 from nsdplang.sparse.model import Bools, Floats, Ints
 
 
@@ -36,9 +36,8 @@ class PathColumns:
         flows, network, labels = problem.flows, problem.network, problem.labels
         self._routed = np.flatnonzero(leader != UNROUTED)
         self._led = np.bincount(leader[self._routed], minlength=flows.count)
-        check_size(
-            int(np.count_nonzero(self._led)) * max(len(network.tail), network.size), "pairs of a flow and a link"
-        )
+        pairs = int(np.count_nonzero(self._led)) * max(len(network.tail), network.size)
+        check_size(pairs, "pairs of a flow and a link", remedy="--formulation paths gives a smaller model")
         self.flow, self.arc = self._pairs(usable)
         self.most = self._led[self.flow].astype(float)  # the flows that each column can count
         merged = np.flatnonzero((self.most > 1) & (flows.rate[self.flow] > 0))
@@ -121,12 +120,13 @@ def end_columns(problem: Problem, placement: Placement, chosen: Ints, sending: b
     member = (flows.sender if sending else flows.receiver)[chosen]
     terminal = chosen[member == TERMINAL]
     placed, member = chosen[member != TERMINAL], member[member != TERMINAL]
-    index, position = np.nonzero((placement.position != ABSENT)[member])
+    index, entry = placement.positions.entries_of(member)
+    position = placement.positions.place[entry]
     node = np.where(position == problem.distributed, flows.origin[placed[index]], position)
     return (
         np.r_[terminal, placed[index]],
         np.r_[(flows.origin if sending else flows.target)[terminal], node],
-        np.r_[placement.admit[flows.slice[terminal]], placement.position[member[index], position]],
+        np.r_[placement.admit[flows.slice[terminal]], placement.positions.column[entry]],
     )
 
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate, groupby
 
 import numpy as np
 
+from nsdplang.formulation.column_table import runs
 from nsdplang.formulation.graphs import as_masks, components, maximal_cliques
 from nsdplang.formulation.grouping import Groupings, groupings, over_one_denominator
 from nsdplang.formulation.layout import Packing
@@ -36,17 +37,25 @@ class Pooling:
 
     With `relaxed`, a solution may count too few instances: isolation inside a large set of
     sharers and hairline excesses are ignored. With `coarse` too, central nodes count fractions of instances.
+    With `by_role`, isolation has a row for two roles, where it would have one for each two of their sites.
     """
 
     def __init__(
-        self, model: Builder, problem: Problem, placement: Placement, relaxed: bool = False, coarse: bool = False
+        self,
+        model: Builder,
+        problem: Problem,
+        placement: Placement,
+        relaxed: bool = False,
+        coarse: bool = False,
+        by_role: bool = False,
     ) -> None:
         self._model, self._problem, self._placement, self._relaxed = model, problem, placement, relaxed
+        self._by_role = by_role
         self._listed: list[tuple[_Sharers, Groupings, Ints]] = []
         self._pooled: list[tuple[_Sharers, Ints]] = []  # with join columns by member, pool and node
         self._next_number = np.zeros(problem.most_instances.shape, np.int64)
-        self._tied = np.zeros(problem.members.isolated.shape, bool)
-        self._tied[tuple(problem.members.same_nf.T)] = True
+        self._tied = np.zeros(problem.members.roles.isolated.shape, bool)  # by two roles
+        self._tied[tuple(problem.members.roles.same_nf.T)] = True
         self._may_have_ties = bool(len(problem.members.same_nf) or problem.members.is_spread.any())
         all_sharers = list(self._find_sharers())
         self._count_rows = self._add_instances(all_sharers, coarse)
@@ -99,20 +108,21 @@ class Pooling:
 
     def _find_sharers(self) -> Iterator[_Sharers]:
         members, network = self._problem.members, self._problem.network
-        is_tied, compatible = np.asarray(self._tied.any(axis=1)), ~members.isolated
+        roles, copies = members.roles, self._placement.copies
+        is_tied = np.asarray(self._tied.any(axis=1))
         for function in range(len(self._problem.needs)):
-            of_type = np.flatnonzero(members.function == function)
-            possible = self._placement.here[of_type] != ABSENT
-            alike: dict[tuple[int, bytes], list[int]] = {}
-            for node in np.flatnonzero(possible.any(axis=0)).tolist():
-                key = node if network.is_access[node] else -1, possible[:, node].tobytes()
-                alike.setdefault(key, []).append(node)
-            for nodes in alike.values():
-                present = of_type[possible[:, nodes[0]]]
+            of_type = np.flatnonzero(members.function[copies.member] == function)
+            alike: dict[tuple[int, bytes], tuple[Ints, list[int]]] = {}
+            for run in runs(copies.place[of_type]):
+                node, present = int(copies.place[of_type[run[0]]]), copies.member[of_type[run]]
+                key = node if network.is_access[node] else -1, present.tobytes()
+                alike.setdefault(key, (present, []))[1].append(node)
+            for present, nodes in alike.values():
                 loads = [members.load_at(member, nodes[0]) for member in present.tolist()]
-                among = present[:, None], present
-                can_save = is_tied[present] | [load.denominator > 1 for load in loads]
-                related = compatible[among] & can_save & can_save[:, None] | self._tied[among]
+                role = members.role[present]
+                among = role[:, None], role
+                can_save = is_tied[role] | [load.denominator > 1 for load in loads]
+                related = ~roles.isolated[among] & can_save & can_save[:, None] | self._tied[among]
                 sites = np.array(nodes)
                 for part in components(related):
                     yield _Sharers(function, present[part], [loads[i] for i in part], sites)
@@ -125,7 +135,7 @@ class Pooling:
         if self._among(self._tied, sharers).any():
             return True
         has_sites = len(set(members.role[sharers.members].tolist())) < len(sharers.members)
-        return has_sites and bool(self._among(members.isolated, sharers).any())
+        return has_sites and bool(self._among(members.roles.isolated, sharers).any())
 
     def _add_instances(self, all_sharers: list[_Sharers], coarse: bool) -> Ints:
         model, problem = self._model, self._problem
@@ -166,7 +176,8 @@ class Pooling:
         function, nodes = np.array([own.function for own in run]), np.array([own.nodes for own in run])
         members, width = np.concatenate([own.members for own in run]), nodes.shape[1]
         owner = np.repeat(np.arange(len(run)), [len(own.members) for own in run])
-        here, counted = self._placement.here[members[:, None], nodes[owner]], self._count_rows[function[:, None], nodes]
+        here = self._placement.copies.at(members[:, None], nodes[owner])
+        counted = self._count_rows[function[:, None], nodes]
         model.terms(counted[owner], here, np.array([math.ceil(load) for own in run for load in own.loads])[:, None])
 
         best = {index: found for index, own in enumerate(run) if (found := self._best_groups(own))}
@@ -194,7 +205,7 @@ class Pooling:
         """None if no group saves anything."""
         if len(sharers.members) == 1:
             return None
-        conflicts = tuple(as_masks(self._among(self._problem.members.isolated, sharers)))
+        conflicts = tuple(as_masks(self._among(self._problem.members.roles.isolated, sharers)))
         best = groupings(*over_one_denominator(sharers.loads), conflicts)
         return best if best.savings else None
 
@@ -219,7 +230,12 @@ class Pooling:
         model.terms(rows, [joins[i, pool, at], size[pool, at]], [[1], [-1]])
         if not self._relaxed and is_delicate(parts):
             round_by_digits(model, labels, axes, parts, joins.reshape(len(parts), -1), size.ravel())
-        if may_join.shape[1] > 1:
+        if may_join.shape[1] > 1 and self._by_role:
+            role_joins = self._keep_sites_together(sharers, may_join, joins, numbers)
+            is_first = np.diff(self._problem.members.role[sharers.members], prepend=-1) != 0
+            firsts = replace(sharers, members=sharers.members[is_first])
+            self._keep_apart_and_together(firsts, may_join[is_first], role_joins[is_first], numbers)
+        elif may_join.shape[1] > 1:
             self._keep_apart_and_together(sharers, may_join, joins, numbers)
             self._keep_sites_together(sharers, may_join, joins, numbers)
         self._pooled.append((sharers, joins))
@@ -251,7 +267,7 @@ class Pooling:
     def _keep_apart_and_together(self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints) -> None:
         model, members, labels = self._model, self._problem.members, self._problem.labels
         slices = members.slice[sharers.members]
-        isolated = np.triu(self._among(members.isolated, sharers))[:, :, None] & may_join[:, None] & may_join
+        isolated = np.triu(self._among(members.roles.isolated, sharers))[:, :, None] & may_join[:, None] & may_join
         tied = self._among(self._tied, sharers)[:, :, None] & may_join[:, None]
         check_size(model.row_count + int(isolated.sum()) * len(sharers.nodes), "rows")
         for name, pairs, sign in (("pool_isolation", isolated, 1), ("same_pool", tied, -1)):
@@ -262,22 +278,25 @@ class Pooling:
             if sign < 0:
                 model.terms(rows, self._placement.reject[slices[j]], -1)
 
-    def _keep_sites_together(self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints) -> None:
-        """On one node, the sites of a spread role are in one pool."""
+    def _keep_sites_together(self, sharers: _Sharers, may_join: Bools, joins: Ints, numbers: Ints) -> Ints:
+        """On one node, the sites of a spread role are in one pool. Returns `joins`, with the roles' own columns."""
+        role_joins = joins.copy()
         model, labels, roles = self._model, self._problem.labels, self._problem.members.role[sharers.members]
         for role in np.unique(roles):
-            own = roles == role
-            pools = may_join[own].any(axis=0)
-            if np.count_nonzero(own) > 1 and np.count_nonzero(pools) > 1:
+            of_role = roles == role
+            pools = may_join[of_role].any(axis=0)
+            if np.count_nonzero(of_role) > 1 and np.count_nonzero(pools) > 1:
                 pool, at = np.nonzero(pools[:, None].repeat(len(sharers.nodes), axis=1))
                 axes = [labels.role(np.full(len(at), role)), labels.node(sharers.nodes[at])]
                 chosen = np.full(numbers.shape, ABSENT)
                 chosen[pool, at] = model.columns("sites_join", [*axes, labels.pool(numbers[pool, at])])
                 axes = [labels.role(np.full(len(sharers.nodes), role)), labels.node(sharers.nodes)]
                 model.terms(model.rows("sites_one_pool", axes, upper=1), chosen)
-                i, pool, at = np.nonzero((joins != ABSENT) & own[:, None, None])
+                i, pool, at = np.nonzero((joins != ABSENT) & of_role[:, None, None])
                 rows = model.rows("sites_together", self._join_axes(sharers, numbers, i, pool, at), upper=0)
                 model.terms(rows, [joins[i, pool, at], chosen[pool, at]], [[1], [-1]])
+                role_joins[of_role] = chosen
+        return role_joins
 
     def _numbered(self, sharers: _Sharers, count: int) -> list[Axis]:
         """Axes for `count` new groups or pools on each node."""
@@ -300,11 +319,12 @@ class Pooling:
         ]
 
     def _here(self, sharers: _Sharers) -> Ints:
-        return self._placement.here[sharers.members[:, None], sharers.nodes]
+        return self._placement.copies.at(sharers.members[:, None], sharers.nodes)
 
-    @staticmethod
-    def _among(relation: Bools, sharers: _Sharers) -> Bools:
-        return relation[sharers.members[:, None], sharers.members]
+    def _among(self, relation: Bools, sharers: _Sharers) -> Bools:
+        """A relation between roles, for each two of the sharers."""
+        role = self._problem.members.role[sharers.members]
+        return relation[role[:, None], role]
 
 
 def _groups_of(sharers: _Sharers, nfs: dict[int, list[list[int]]]) -> Iterator[tuple[int, Bools]]:

@@ -124,13 +124,18 @@ class Problem:
                         positions[member] = self.distributed if host == site else index.get(host)
         return positions
 
+    def is_move(self, member: Ints, position: Ints) -> Bools:
+        """Whether each position would be a move of its member. The two are broadcast together."""
+        is_deployed = np.zeros(self.members.count, bool)
+        is_deployed[list(self.deployed)] = True
+        today = np.full(self.members.count, REJECTED)
+        today[list(self.deployed)] = [REJECTED if at is None else at for at in self.deployed.values()]
+        return np.asarray(is_deployed[member] & (today[member] != position))
+
     @cached_property
     def moves(self) -> Bools:
         """Members by positions: which would be a move."""
-        moves = np.zeros((self.members.count, self.distributed + 1), bool)
-        for member, position in self.deployed.items():
-            moves[member] = np.arange(self.distributed + 1) != position
-        return moves
+        return self.is_move(np.arange(self.members.count)[:, None], np.arange(self.distributed + 1))
 
     @cached_property
     def move_cost(self) -> Floats:

@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from nsdplang.formulation.arc_uses import ArcUses, count_hops_and_transport, limit_bandwidth
 from nsdplang.formulation.arcs import UNROUTED
 from nsdplang.formulation.flows import Bundle
-from nsdplang.formulation.layout import Path
+from nsdplang.formulation.layout import Layout, Path
 from nsdplang.formulation.network import LEEWAY
 from nsdplang.formulation.path_columns import PathColumns
 from nsdplang.formulation.placement import Placement
@@ -38,7 +39,7 @@ class Routing:
         paths = PathColumns(model, problem, placement, "", leader, lambda b: usable(b, flows.kept), fractional)
         self.flow, self.arc, self.columns = paths.flow, paths.arc, paths.columns
         self.most = paths.most
-        self.read, self.write = paths.read, paths.write
+        self.read = paths.read
         self.paths = paths
         self.backups: PathColumns | None = None
         if (flows.protected & (leader != UNROUTED)).any():
@@ -51,13 +52,26 @@ class Routing:
         self._layers: Sequence[PathColumns] = [paths, self.backups] if self.backups else [paths]
         self._limit_delays()
         self._limit_latency()
-        self._limit_bandwidth(placement)
-        for own in self._layers:
-            placement.budgets.count("hops", own.columns)
-            if problem.spec.objective.transport or "transport" in placement.budgets:
-                paid = problem.transport(own.flow, own.arc)
-                model.costs(own.columns, float(problem.spec.objective.transport) * paid)
-                placement.budgets.count("transport", own.columns, paid)
+        uses = [ArcUses(layer.flow, layer.arc, layer.columns) for layer in self._layers]
+        self.bandwidth_rows = limit_bandwidth(model, problem, placement, uses)  # by arc
+        for layer in uses:
+            count_hops_and_transport(model, problem, placement, layer)
+
+    def read_backups(self, x: Floats, positions: Ints, admitted: Bools) -> list[Path | None]:
+        """Like `read`. A flow that is not protected has an empty one."""
+        if self.backups is None:
+            return []
+        found = self.backups.read(x, positions, admitted)
+        return [path if protected else () for path, protected in zip(found, self._problem.flows.protected, strict=True)]
+
+    def write(self, layout: Layout) -> tuple[Ints, Floats] | None:
+        """The columns and their values for a layout's paths; None if one takes an arc that has no column."""
+        values = []
+        for layer, paths in zip(self._layers, (layout.paths, layout.backups), strict=False):
+            if (counts := layer.write(paths)) is None:
+                return None
+            values.append(counts)
+        return np.concatenate([layer.columns for layer in self._layers]), np.concatenate(values)
 
     def _limit_delays(self) -> None:
         flows, labels = self._problem.flows, self._problem.labels
@@ -89,32 +103,3 @@ class Routing:
                 rows = model.rows(f"{own.prefix}leg_delay", axes, upper=0)
                 model.terms(scatter(twofold, rows)[own.flow], own.columns, own.delay)
                 model.terms(rows, slower, -1)
-
-    def _limit_bandwidth(self, placement: Placement) -> None:
-        model, network, labels = self._model, self._problem.network, self._problem.labels
-        loads = [load for own in self._layers for load in self._loads(own)]
-        carried = sum(np.bincount(arc, rate, len(network.tail)) for arc, _, rate in loads)
-        limited = (carried > 0) & (network.bandwidth < np.inf)
-
-        def add_rows(name: str, upper: Floats | float) -> Ints:
-            rows = scatter(limited, model.rows(name, [labels.arc(np.flatnonzero(limited))], upper=upper))
-            for arc, columns, rate in loads:
-                model.terms(rows[arc], columns, rate)
-            return rows
-
-        self.bandwidth_rows = add_rows("bandwidth", network.installed[limited])  # by arc
-        placement.buying.enlarge_links(self.bandwidth_rows)
-        if weight := self._problem.spec.objective.max_link_load:
-            limited &= network.stated > 0
-            peak = model.columns("max_link_load", [], cost=float(weight), integer=False)
-            model.terms(add_rows("link_load", 0), peak, -network.stated)
-
-    def _loads(self, own: PathColumns) -> list[tuple[Ints, Ints, Floats]]:
-        """The arcs that the columns load, and by how much: uplink, then downlink."""
-        flows, loads = self._problem.flows, [(own.arc, own.columns, self._problem.flows.rate[own.flow])]
-        if flows.two_way.any():
-            back = flows.two_way[own.flow]
-            loads.append(
-                (self._problem.network.opposite[own.arc[back]], own.columns[back], flows.downlink[own.flow[back]])
-            )
-        return loads

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csc_array
 
-from nsdplang.design import Design, Result
+from nsdplang.design import Design, Result, Route
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.files.writing import StrPath, write_text
 from nsdplang.formulation import Formulation, formulate
+from nsdplang.formulation.assembly import RESTRICTION
+from nsdplang.formulation.problem import Problem
 from nsdplang.ledger import Ledger
 from nsdplang.ledger.resolution import Resolution
 from nsdplang.sparse import checks, editing
@@ -28,13 +30,25 @@ from nsdplang.spec import Spec
 from nsdplang.verifier import certify
 
 
-def compile(spec: Spec, formulation: str = "compact") -> "Model":
-    """The spec as a mixed-integer program, in the "compact" or the "paper" formulation."""
+def compile(
+    spec: Spec, formulation: str = "compact", *, candidates: int | None = None, around: Design | None = None
+) -> "Model":
+    """The spec as a mixed-integer program, in the "compact", the "paper" or the "paths" formulation.
+
+    "paths" has so many `candidates` for each host and path. Among them are those of the design `around`, or else
+    of one that it searches for.
+    """
     if not isinstance(spec, Spec):
         raise NsdpError(f"compile takes a spec, not {type(spec).__name__}; see nsdplang.load")
-    source, one = formulate(spec, formulation), np.ones(1)
+    source, one = formulate(spec, formulation, candidates, around, _first_design), np.ones(1)
     sparse = editing.with_columns(source.sparse, Block(STAMP, 0, 1, ()), one, one, 0 * one, one)
     return Model(source, formulation, sparse)
+
+
+def _first_design(problem: Problem) -> Design | None:
+    from nsdplang.search.first_design import first_design  # only now, so that an export need not load the search
+
+    return first_design(problem)
 
 
 class Model:
@@ -49,6 +63,8 @@ class Model:
         self.edited = edited  # its costs are then the objective, and no longer the spec's
         self.spec: Spec = source.problem.spec
         self.formulation = formulation
+        self.around = source.around  # the design that a `paths` model was compiled around
+        self.is_restricted = source.is_restricted  # it may lack designs, so its bounds are not the spec's
         self.sparse = _stamped(sparse, self.spec, formulation)
         self._lent_as: str | None = None  # the stamp when a caller first took an array
 
@@ -110,6 +126,7 @@ class Model:
         """Write "mps", "fixed-mps", "lp" or "npz"; by default what the name ends in, with or without .gz."""
         source = os.path.basename(self.spec.file or "a spec")
         comments = [f"Made by nsdplang from {source}", f"formulation {self.formulation}"]
+        comments += RESTRICTION.split(", ") if self.is_restricted else []  # a long line would be cut
         comments += [f"param {name} = {value}" for name, value in self.spec.params.items()]
         write_model(self._as_it_stands().sparse, target, format, anonymous=anonymous, comments=comments)
 
@@ -135,6 +152,13 @@ class Model:
         design = self._source.decode(point)
         certify(self.spec, design)
         return design
+
+    def route_of(self, column: int) -> Route:
+        """The path, with any backup, that a column of the family `path` stands for."""
+        (index,) = as_indices([column], len(self.sparse.c))
+        if (route := self._source.route_of(int(index))) is None:
+            raise NsdpError(f"{self.columns.meaning(index)} is not a column of the family 'path'")
+        return route
 
     def encode(self, design: Design) -> Floats:
         """The cheapest solution that has this design's placements, packing and routes."""

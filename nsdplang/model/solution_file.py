@@ -11,15 +11,16 @@ from nsdplang.errors import DesignError, SpecError
 from nsdplang.errors.diagnostics import Diagnostic, Span
 from nsdplang.files.reading import read_text
 from nsdplang.files.writing import StrPath
+from nsdplang.formulation.assembly import RESTRICTION
 from nsdplang.ledger import Evidence, Ledger
 from nsdplang.model import Model
 from nsdplang.solvers.margins import tolerances_of
 from nsdplang.solvers.solution_files import BadLineError, Claim, Reading, recognise
 from nsdplang.sparse.checks import rounded
 from nsdplang.sparse.model import Floats
-from nsdplang.sparse.names import anonymous_names, readable_names, short_stamp
+from nsdplang.sparse.names import INITIALS, anonymous_names, readable_names, short_stamp
 
-_STAMP = re.compile(r"model\(([cp])[a-z]+,(\w\w),(\w{5})\)|([cpo])([0-9a-f]{2})([0-9a-f]{5})")
+_STAMP = re.compile(r"model\(([cp][a-z]+),(\w\w),(\w{5})\)|([cpko])([0-9a-f]{2})([0-9a-f]{5})")
 
 
 def read_solution(model: Model, path: StrPath) -> Result:
@@ -32,6 +33,8 @@ def read_solution(model: Model, path: StrPath) -> Result:
     is_ours = _check_stamp(model, reading, file, lines)
     if reading.claim == "infeasible":
         reason = f"{file} holds no solution: {reading.solver} reports that its model is infeasible"
+        if model.is_restricted:
+            return Result("unknown", reason=f"{reason}; {RESTRICTION}")
         # Without the stamp, nothing shows that the solver was given this model.
         return Result("infeasible" if is_ours else "unknown", reason=reason)
     if reading.claim == "none" or not (reading.values or reading.by_position):
@@ -48,9 +51,10 @@ def read_solution(model: Model, path: StrPath) -> Result:
     charged, ledger = float(model.c @ rounded(model.sparse, x)), Ledger(model.spec)
     ledger.resolution = model._resolution()
     ledger.offer(design, charged if model.edited else None)
-    if is_ours and (evidence := _evidence(model, reading, charged)):
+    if is_ours and not model.is_restricted and (evidence := _evidence(model, reading, charged)):
         ledger.record(evidence)
-    return replace(ledger.result(otherwise=f"this {reading.solver} file does not prove it optimal"), seconds=None)
+    reason = RESTRICTION if model.is_restricted else f"this {reading.solver} file does not prove it optimal"
+    return replace(ledger.result(otherwise=reason), seconds=None)
 
 
 def _evidence(model: Model, reading: Reading, charged: float) -> Evidence | None:
@@ -93,12 +97,13 @@ def _check_stamp(model: Model, reading: Reading, file: str, lines: list[str]) ->
     line = reading.lines.get(match[0], 1)
     if spec_names != own[1:3]:
         raise _refusal("E702", "this solution belongs to another spec", file, lines, line)
-    if formulation not in ("o", own[0]):
-        other = "paper" if formulation == "p" else "compact"
+    other = next((name for name, initial in INITIALS.items() if formulation in (name, initial)), model.formulation)
+    if other != model.formulation:
         message = f"this solution belongs to the {other} formulation; pass --formulation {other}"
         raise _refusal("E703", message, file, lines, line)
     message = "this solution belongs to another parameter value, or another version of the spec"
     message += ", or to the other formulation" * (formulation == "o")
+    message += ", or to other --candidates or --around" * (model.formulation == "paths")
     raise _refusal("E704", f"{message}; the exported model's opening comment lists its params", file, lines, line)
 
 

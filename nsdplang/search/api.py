@@ -3,25 +3,30 @@
 import math
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 
 from nsdplang.design import Design, Result
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.formulation import formulate
+from nsdplang.formulation.assembly import check_choice
 from nsdplang.formulation.problem import Problem
 from nsdplang.ledger import Ledger, Progress
-from nsdplang.model import Model
 from nsdplang.precheck.causes import quick_causes
 from nsdplang.search.bounding.direct import solve_directly
 from nsdplang.search.engine import Engine
+from nsdplang.search.first_design import first_design
 from nsdplang.search.portfolio import portfolio
 from nsdplang.search.scheduler import run_strategies
+from nsdplang.search.solvable import Solvable
 from nsdplang.search.strategy import Context
 from nsdplang.solvers import find_solver, warm_up
 from nsdplang.solvers.protocol import Request, Solver
 from nsdplang.solvers.registry import cores_for
 from nsdplang.sparse.editing import fixed
+from nsdplang.sparse.model import Floats
 from nsdplang.spec import Spec
 from nsdplang.verifier import verify
 
@@ -31,7 +36,7 @@ _GRACE = 0.3  # seconds that the search gets to hand in its last design
 
 
 def solve(
-    spec: Spec | Model,
+    spec: Spec | Solvable,
     *,
     time_limit: float | None = None,
     gap: float = 0.0,
@@ -43,25 +48,32 @@ def solve(
     solver_options: Mapping[str, str | int | float | bool] | None = None,
     start: Design | None = None,
     progress: Callable[[Progress], object] | None = None,
+    candidates: int | None = None,
+    around: Design | None = None,
 ) -> Result:
     """Find the best design of a spec, or of a compiled model with its added rows and costs.
 
     `method` is "auto" (several strategies) or "direct"; a `formulation` or a model implies "direct".
+    `candidates` and `around` are as for `compile`; `around` is by default the `start`.
     `threads` is the cores to use, by default all; with 1, a solve repeats exactly.
     `progress` is called in the caller's thread. On Ctrl-C the result holds the best so far.
     """
     _check_arguments(spec, time_limit, gap, method, formulation, threads, seed)
-    spec = spec._as_it_stands() if isinstance(spec, Model) else spec
-    ledger = Ledger(spec.spec if isinstance(spec, Model) else spec, time_limit, gap)
+    spec = spec._as_it_stands() if isinstance(spec, Solvable) else spec
+    ledger = Ledger(spec.spec if isinstance(spec, Solvable) else spec, time_limit, gap)
     if start is not None and (violations := verify(ledger.spec, start)):
         raise DesignError(f"the start is not a design for this spec: {violations[0].message}")
+    if isinstance(spec, Spec):
+        check_choice(spec, formulation or "compact", candidates, around)
+    elif candidates is not None or around is not None:
+        raise NsdpError("this model has its candidates already: give 'candidates' and 'around' to compile")
     if isinstance(spec, Spec) and (causes := quick_causes(spec)):
         find_solver(solver)
         return Result("infeasible", reason=causes[0].message, seconds=ledger.seconds())
     if start is not None and isinstance(spec, Spec):
         with ledger.credits.to("start"):
             ledger.offer(replace(start, spec=spec))
-    is_direct, cores = isinstance(spec, Model) or method == "direct" or formulation is not None, cores_for(threads)
+    is_direct, cores = isinstance(spec, Solvable) or method == "direct" or formulation is not None, cores_for(threads)
     request = Request(threads=cores if is_direct else 1, seed=seed, options=dict(solver_options or {}))
     engine = Engine(find_solver(solver), request, ledger)
     warm_up(engine.solver, request.threads)
@@ -79,13 +91,17 @@ def solve(
             run_strategies(portfolio(context), context)
 
     def directly() -> None:
-        if isinstance(spec, Model):
+        if isinstance(spec, Solvable):
             spec._open(ledger)
-            solve_directly(spec, engine, None if start is None else spec.encode(start), own_costs=spec.edited)
+            solve_directly(spec, engine, _first_point(spec, start), own_costs=spec.edited)
         else:
-            model = formulate(spec, formulation or "compact")
+            centre = around or start if formulation == "paths" else None
+            model = formulate(spec, formulation or "compact", candidates, centre, partial(first_design, watcher=ledger))
             ledger.open(model.problem)
-            point = None if start is None else engine.solve(fixed(model.sparse, *model.encode(start))).x
+            first = model.around or start
+            if model.around is not None:
+                ledger.offer(replace(model.around, spec=spec))
+            point = None if first is None else engine.solve(fixed(model.sparse, *model.encode(first))).x
             solve_directly(model, engine, point)
 
     def search() -> None:
@@ -94,6 +110,14 @@ def solve(
             attempt()
 
     return _watch(search, ledger, progress)
+
+
+def _first_point(model: Solvable, start: Design | None) -> Floats | None:
+    if start is not None:
+        return model.encode(start)
+    with suppress(DesignError):  # rows that were added may forbid the design
+        return None if model.around is None else model.encode(model.around)
+    return None
 
 
 def _watch(search: Callable[[], None], ledger: Ledger, progress: Callable[[Progress], object] | None) -> Result:
@@ -141,11 +165,11 @@ def _check_arguments(
     threads: object,
     seed: object,
 ) -> None:
-    if not isinstance(spec, Spec | Model):
+    if not isinstance(spec, Spec | Solvable):
         raise NsdpError(f"solve takes a spec or a compiled model, not {type(spec).__name__}; see nsdplang.load")
     if method not in (None, "auto", "direct"):
         raise NsdpError(f"unknown method {method!r}: choose 'auto' or 'direct'")
-    if isinstance(spec, Model) and formulation not in (None, spec.formulation):
+    if isinstance(spec, Solvable) and formulation not in (None, spec.formulation):
         raise NsdpError(f"this model was compiled with the {spec.formulation} formulation")
     for name, value in (("time_limit", time_limit or 0), ("gap", gap)):
         if not (isinstance(value, Real) and float(value) >= 0):

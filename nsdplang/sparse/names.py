@@ -15,6 +15,7 @@ from nsdplang.sparse.model import Block, Ints, Label, SparseModel, Word
 Texts = NDArray[np.bytes_]
 
 STAMP = "model"  # the block of one column, fixed at 1, whose name tells which model a solution is for
+INITIALS = {"compact": "c", "paper": "p", "paths": "k"}  # of the kinds of model, in short stamps
 
 _LONGEST = 96  # leaves room for the ending of half a ranged row, within every reader's 100
 _LONGEST_WORD = 40
@@ -54,7 +55,8 @@ def anonymous_names(model: SparseModel) -> Names:
 def short_stamp(model: SparseModel) -> str:
     """The stamp's words, run together with the first cut to its initial."""
     words = next((block.words(0) for block in model.column_blocks if block.name == STAMP), ("nsdp", "sdp"))
-    return str(words[0])[0] + "".join(map(str, words[1:]))
+    kind = str(words[0])
+    return INITIALS.get(kind, kind[0]) + "".join(map(str, words[1:]))
 
 
 def _numbered(letter: str, count: int) -> Texts:

@@ -9,7 +9,7 @@ import numpy as np
 
 from nsdplang.design import Design
 from nsdplang.errors import DesignError
-from nsdplang.formulation.assembly import Formulation, compact
+from nsdplang.formulation.assembly import RESTRICTION, Formulation, compact
 from nsdplang.formulation.footprint import check_room_to_build, check_room_to_solve
 from nsdplang.search.engine import Engine
 from nsdplang.search.exact_tuning import BUDGETS, SIZES, growing_turns
@@ -25,6 +25,9 @@ class Decodable(Protocol):
     @property
     def sparse(self) -> SparseModel: ...
 
+    @property
+    def is_restricted(self) -> bool: ...
+
     def decode(self, x: Floats) -> Design: ...
 
 
@@ -32,7 +35,11 @@ def solve_directly(model: Decodable, engine: Engine, start: Floats | None = None
     """With `own_costs`, a design is worth what the model charges for its point, not what the spec does."""
     take = partial(_offer, model, engine, model_costs=own_costs)
     take(Outcome("feasible", start))
-    engine.prove(model.sparse, "the whole model", start=start, report=take)
+    if model.is_restricted:
+        engine.ledger.shortfall = RESTRICTION
+        take(engine.solve(model.sparse, gap=engine.ledger.gap, start=start, report=take))
+    else:
+        engine.prove(model.sparse, "the whole model", start=start, report=take)
 
 
 def try_compact_model(allowed: Bools, context: Context) -> Steps:
