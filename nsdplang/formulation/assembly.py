@@ -10,6 +10,7 @@ from nsdplang.design import Design, Route
 from nsdplang.errors import DesignError, NsdpError
 from nsdplang.formulation.arcs import leaders, stated_arcs, viable_arcs
 from nsdplang.formulation.candidate_hosts import CandidateHosts
+from nsdplang.formulation.column_table import matches
 from nsdplang.formulation.domain import stated_positions, viable_positions
 from nsdplang.formulation.extensions import require_papers_model
 from nsdplang.formulation.layout import Layout, Packing, Path, RouteWords, from_design, pack, to_design
@@ -115,6 +116,14 @@ class Formulation:
             words = RouteWords(self.problem)
             return words.route(int(candidates.flow[index]), int(candidates.start[route]), *candidates.routes[route])
         return None
+
+    def choices(self, members: Ints, flows: Ints) -> Ints:
+        """The columns of a `paths` model that place these members and route these flows."""
+        assert isinstance(self._routing, PathChoice)
+        positions = self._placement.positions
+        placing = positions.column[positions.entries_of(members)[1]]
+        routing = self._routing.columns[matches(flows, self._routing.candidates.flow)[1]]
+        return self._final[np.r_[placing, routing]]
 
     def read_bought(self, x: Floats) -> Ints:
         """How many of each offer a solution buys."""
