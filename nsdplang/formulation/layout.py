@@ -108,6 +108,9 @@ def from_design(problem: Problem, design: Design) -> Layout:
         for function, nodes in own.placement.items():
             role = members.roles.index[name, function]
             for site, member in members.by_site[role].items():
+                if not nodes:  # at the sites of a slice that has none
+                    positions[member] = problem.distributed
+                    continue
                 node = network.index[nodes[0] if site == ALL_SITES else own.hosts[function][spec.nodes[site].name]]
                 positions[member] = position = problem.distributed if network.is_access[node] else node
                 for node in problem.nodes_of(member, position):

@@ -15,6 +15,7 @@ from nsdplang.formulation.problem import Problem
 from nsdplang.search.bounding.direct import solve_compact_model, try_compact_model
 from nsdplang.search.bounding.exact import exact_strategies
 from nsdplang.search.bounding.investment import Floor, investment_floors
+from nsdplang.search.heuristics.areas import solve_areas
 from nsdplang.search.strategy import Context, Steps, Strategy
 
 if TYPE_CHECKING:
@@ -33,9 +34,7 @@ class PortfolioSizes(NamedTuple):
     head_start: float = 700  # work, in which the exact search settles most small problems without Numba
     head_start_seconds: float = 3  # the same, where another core is idle meanwhile; at most a third of the limit
     quick_flow_arcs: int = 150_000  # up to here, a solver gets through the compact model's root in seconds
-    most_distances: int = (
-        60_000_000  # pairs of a node and a hub, beyond which the compiled search needs too much memory
-    )
+    most_distances: int = 60_000_000  # pairs of a node and a hub, whose tables memory must hold
 
 
 SIZES = PortfolioSizes()
@@ -52,6 +51,7 @@ class _Portfolio:
         self._floors: list[Floor] = []
         self._compiled = cache(self._compile)
         self._flow_arcs = _flow_arcs(self._problem)
+        self._flow_nodes = self._problem.flows.count * self._problem.network.size
         self._is_papers = not any(extensions(self._problem.spec))
 
     def strategies(self) -> list[Strategy]:
@@ -67,40 +67,31 @@ class _Portfolio:
         return [
             Strategy("first try", first_try),
             *self._heuristics(partial(self._has_ended, "first try"), share=0.3),
-            Strategy("compact model", self._last_resort, is_due=self._has_been_annealed),
+            Strategy("compact model", self._if_it_fits(self._compact_model), is_due=self._has_been_annealed),
         ]
 
     def _for_large(self) -> list[Strategy]:
-        """A large model takes a core for good, and seldom gives anything within a time limit."""
-        is_staged = (
-            self._is_papers and self._problem.flows.count * self._problem.network.size <= SIZES.refined_flow_nodes
-        )
-        is_quick = is_staged or self._flow_arcs <= SIZES.quick_flow_arcs
-        share = 2 if self._context.cores == 1 else 100  # where it has a core to itself, it need not wait for a turn
-        is_due = partial(self._has_ended, "regions") if is_quick else self._is_last_resort_due
-        exact = Strategy(
-            "refinement" if is_staged else "compact model",
-            self._refinement if is_staged else self._last_resort,
-            share=share,
-            is_due=is_due,
-        )
-        idle_cores = self._context.cores - 1 - is_quick
-        again = self._compiled_strategy(
-            "another local search", lambda search: search.improve_again, partial(self._has_ended, "dive")
-        )
-        return [
-            *self._heuristics(lambda: True, share=1.5),
-            exact,
-            *self._relaxation(),
-            replace(again, copies=idle_cores),
-        ]
+        strategies = [*self._heuristics(lambda: True, share=1.5, is_patient=True), *self._relaxation()]
+        exact, spare_cores = Strategy("compact model", self._if_it_fits(self._compact_model)), self._context.cores - 1
+        is_staged = self._is_papers and self._flow_nodes <= SIZES.refined_flow_nodes
+        if is_staged:
+            exact = Strategy("refinement", self._if_it_fits(self._refinement))
+        if is_staged or self._flow_arcs <= SIZES.quick_flow_arcs:
+            share = 100 if spare_cores else 2  # with a core to itself, it need not wait for a turn
+            strategies.append(replace(exact, share=share, is_due=partial(self._has_ended, "regions")))
+            spare_cores -= 1
+        else:
+            strategies.append(Strategy("areas", self._noting_end("areas", solve_areas), is_due=self._are_areas_due))
+            strategies.append(replace(exact, is_due=self._is_last_resort_due))
+        is_relaxed = partial(self._has_ended, "dive")
+        again = self._compiled_strategy("another local search", lambda search: search.improve_again, is_relaxed)
+        return [*strategies, replace(again, copies=spare_cores)]
 
-    def _heuristics(self, is_due: Callable[[], bool], share: float) -> list[Strategy]:
+    def _heuristics(self, is_due: Callable[[], bool], share: float, is_patient: bool = False) -> list[Strategy]:
+        is_built = partial(self._has_ended, "construction")
         construction = self._compiled_strategy("construction", lambda search: search.construct, is_due)
-        local_search = self._compiled_strategy(
-            "local search", lambda search: search.improve, partial(self._has_ended, "construction")
-        )
-        return [replace(construction, share=10), replace(local_search, share=share, is_patient=share > 1)]
+        local_search = self._compiled_strategy("local search", lambda search: search.improve, is_built)
+        return [replace(construction, share=10), replace(local_search, share=share, is_patient=is_patient)]
 
     def _relaxation(self) -> list[Strategy]:
         """Each goes on where the one before has ended."""
@@ -139,31 +130,39 @@ class _Portfolio:
         return name in self._ended
 
     def _has_had_head_start(self) -> bool:
-        seconds = self._ledger.seconds()
-        is_core_idle = self._context.cores > 1 and seconds >= min(
-            SIZES.head_start_seconds, self._ledger.time_left() / 2
-        )
+        head_start = min(SIZES.head_start_seconds, self._ledger.time_left() / 2)
+        is_core_idle = self._context.cores > 1 and self._ledger.seconds() >= head_start
         return is_core_idle or self._ledger.work >= SIZES.head_start
 
     def _has_been_annealed(self) -> bool:
         return self._has_ended("construction") and self._compiled().has_annealed
 
+    def _has_stalled(self) -> bool:
+        return self._has_ended("dive") and self._compiled().has_stalled
+
+    def _are_areas_due(self) -> bool:
+        return self._ledger.design is not None and self._has_stalled()
+
     def _is_last_resort_due(self) -> bool:
-        is_last_resort = self._ledger.design is None or self._ledger.time_left() == math.inf
-        return is_last_resort and self._has_ended("dive") and self._compiled().has_stalled
+        """A large model takes a core for good, and seldom gives anything within a time limit."""
+        if self._ledger.design is None:
+            return self._has_stalled()
+        return self._ledger.time_left() == math.inf and self._has_ended("areas")
 
     def _find_floors(self, context: Context) -> Steps:
         self._floors += yield from investment_floors(context)
 
-    def _refinement(self, context: Context) -> Steps:
-        return self._last_resort(context, lambda context: exact_strategies(self._problem)[0].steps(context))
+    def _if_it_fits(self, exact_search: Callable[[Context], Steps]) -> Callable[[Context], Steps]:
+        def steps(context: Context) -> Steps:
+            try:
+                yield from exact_search(context)
+            except ModelTooLargeError as error:
+                self._ledger.shortfall = f"{STALLED}, and {str(error).partition(';')[0]}"
 
-    def _last_resort(self, context: Context, steps: Callable[[Context], Steps] | None = None) -> Steps:
-        """An exact search that may be too large for the machine."""
-        try:
-            yield from (steps or self._compact_model)(context)
-        except ModelTooLargeError as error:
-            self._ledger.shortfall = f"{STALLED}, and {str(error).partition(';')[0]}"
+        return steps
+
+    def _refinement(self, context: Context) -> Steps:
+        yield from exact_strategies(self._problem)[0].steps(context)
 
     def _compact_model(self, context: Context) -> Steps:
         check_model_size(self._problem.spec)

@@ -1,5 +1,7 @@
 """The solution state and its cost evaluator, held against the verifier and the brute force."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -65,6 +67,12 @@ def test_moves_that_are_turned_down_leave_no_trace():
     assert again.best.counts[MISSING] == 0
     assert again.best_cost == pytest.approx(float(measure(spec, best_design(annealer)).objective))
     assert again.best_cost <= cost + 1e-9
+
+
+def test_it_takes_up_a_slice_with_no_demands():
+    spec = nsdplang.loads(ONE_LINK)
+    spec = replace(spec, slices=(*spec.slices, replace(spec.slices[0], name="idle", demands=(), min_split=1)))
+    assert annealer_of(spec, nsdplang.solve(spec, method="direct").design).best_cost == 24
 
 
 ONE_LINK = """

@@ -20,6 +20,9 @@ class AscentParameters(NamedTuple):
     opening_rounds: int = 8  # after each of which the steps shrink, whatever it gains
     most_rounds: int = 150
     report_ratio: float = 0.4  # the heuristics get a new guide each time that the steps have shrunk by this
+    early_report_pairs: int = (
+        10_000_000  # of a member and a host: beyond this, rounds are slow, and the first guide is early
+    )
     steady_gain: float = 0.3  # of the value, times the step size: while three rounds gain more, the steps do not shrink
     new_options: int = 4  # that one pricing adds to a chain at most
     near_best: float = 0.02  # of a chain's usual cost: options within this of its best are added

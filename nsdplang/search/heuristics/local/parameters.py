@@ -45,7 +45,7 @@ class ScheduleParameters(NamedTuple):
     first_temperature: float = 0.2
     last_temperature: float = 0.02
     polishing: float = 4  # times the first cycle: the work on a solution that was built from a model's answer
-    hot_temperature: float = 0.6  # of every other cycle
+    hot_temperature: float = 0.5  # of every other cycle
     hot_cycle: float = 6  # work for each demand, below which no cycle is hot
     patience: float = 6  # times the work up to the last gain: then the search has stalled
     least_gain: float = 1e-4  # of the objective, in a cycle
