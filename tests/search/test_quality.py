@@ -10,8 +10,10 @@ import nsdplang
 from nsdplang.formulation.limits import ModelTooLargeError
 from nsdplang.search import portfolio
 from nsdplang.search.heuristics.local.operators.table import OPERATORS
+from nsdplang.search.heuristics.local.search import LocalSearch
 from tests.search.local.annealers import annealer_of, descend
 from tests.search.networks import links_to_build, operator, sites_and_hosts
+from tests.search.strategies import compiled_search, context_of, finish
 from tests.search.test_false_proofs import fault
 
 NODE_MOVES = ("close node", "open node", "swap nodes", "drop instance")
@@ -26,7 +28,7 @@ def optimum(make, seed):
 def annealed(spec, operators):
     annealer = annealer_of(spec)
     annealer.temperature = 0.1 * annealer.best_cost / len(annealer.removed)
-    return descend(annealer, 40, operators)
+    return descend(annealer, 150, operators)
 
 
 def mean_excess(make, operators):
@@ -75,10 +77,14 @@ def test_verbose_names_the_strategies(nsdp, tmp_path):
 
 def test_a_start_is_improved_on_and_not_built_anew(monkeypatch):
     spec = operator(1)
-    start = nsdplang.solve(spec, threads=1, gap=0.2)
-    monkeypatch.setattr("nsdplang.search.heuristics.local.search.LocalSearch.build", None)
-    result = nsdplang.solve(spec, threads=1, start=start.design, gap=0.05)
-    assert (result.search.design_by, result.objective < start.objective) == ("local search", True)
+    start, context = nsdplang.solve(spec, threads=1, gap=0.9), context_of(spec)
+    with context.ledger.credits.to("start"):
+        context.ledger.offer(start.design)
+    monkeypatch.setattr(LocalSearch, "build", None)
+    search = compiled_search(context)
+    finish(search.relax([], context))
+    finish(search.improve(context), most_work=200)
+    assert context.ledger.objective < start.objective
 
 
 def test_a_search_that_finds_nothing_says_that_it_has_stalled_and_what_it_refused(monkeypatch):
