@@ -4,6 +4,7 @@ A *kernel* allocates nothing and works on `Arrays`. Python calls *entries*, whic
 A kernel that Python calls itself is interpreted, which is how the tests reach single operators.
 """
 
+import gc
 import hashlib
 import os
 import sys
@@ -66,6 +67,9 @@ class _Once(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if self._pending:
             self._stack.enter_context(self._pending.pop()())
+            if gc.isenabled():  # the compiler makes millions of objects that last, and collecting only walks over them
+                gc.disable()
+                self._stack.callback(gc.enable)
 
     def on_end(self, _: object) -> None:
         pass
