@@ -22,12 +22,11 @@ class Catalogue(Arrays):
     last: Ints
     gives: Floats2  # by kit and resource; a link has one resource
     price: Floats2  # by kit and account
-    is_complete: int  # 1 if no kit was thinned out
 
     def __init__(self, offers: Offers, for_sale: Ints, by_place: Lists, gives: Floats, prices: Floats, need: Floats):
         """`for_sale` and `gives` are by offer, and `prices` by module and account. No place has more than `need`."""
         self._by_place = by_place
-        self._kits = [_Kits(np.zeros((1, len(need))), np.zeros((1, prices.shape[1])), [], True)]
+        self._kits = [_Kits(np.zeros((1, len(need))), np.zeros((1, prices.shape[1])), [])]
         self._kits_of = np.zeros(len(by_place.first) - 1, np.int64)
         offer_of_module = dict(zip(offers.module[by_place.items].tolist(), by_place.items.tolist(), strict=True))
 
@@ -50,7 +49,6 @@ class Catalogue(Arrays):
         self.last = first[self._kits_of + 1] - 1
         self.gives = np.concatenate([kits.gives for kits in self._kits])
         self.price = np.concatenate([kits.prices for kits in self._kits])
-        self.is_complete = all(kits.is_complete for kits in self._kits)
 
     def count_modules(self, kit_by_place: Ints, counts: Ints) -> None:
         """Adds the kits' modules to `counts`, which is by offer."""
@@ -99,7 +97,6 @@ class _Kits(NamedTuple):
     gives: Floats
     prices: Floats
     lots: list[_Lot]
-    is_complete: bool
 
 
 def _combine(counts: list[int], gives: Floats, money: Floats, prices: Floats, need: Floats) -> _Kits:
@@ -107,7 +104,7 @@ def _combine(counts: list[int], gives: Floats, money: Floats, prices: Floats, ne
     kits = np.zeros((1, len(need) + 1 + prices.shape[1]))  # what each gives, its money, and its prices by account
     modules = np.c_[gives, money, prices]
     most = _MOST_KITS if np.count_nonzero(gives.any(axis=0)) == 1 else _MOST_KITS_OF_SEVERAL_RESOURCES
-    lots, is_complete = [], True
+    lots = []
     for module, count in enumerate(counts):
         size = 1
         while size := min(size, count):
@@ -115,12 +112,11 @@ def _combine(counts: list[int], gives: Floats, money: Floats, prices: Floats, ne
             kept = _undominated(np.minimum(both[:, : len(need)], need), both[:, len(need)])
             if len(kept) > most:
                 kept = kept[np.unique(np.geomspace(1, len(kept), most).round().astype(np.int64) - 1)]
-                is_complete = False
             lots.append(_Lot(module, size, kept >= len(kits), kept % len(kits)))
             kits = both[kept]
             count -= size
             size *= 2
-    return _Kits(kits[:, : len(need)], kits[:, len(need) + 1 :], lots, is_complete)
+    return _Kits(kits[:, : len(need)], kits[:, len(need) + 1 :], lots)
 
 
 def _undominated(gives: Floats, money: Floats) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from nsdplang.jit.arrays import Arrays
 from nsdplang.jit.kernels import kernel
-from nsdplang.jit.lists import starts
+from nsdplang.jit.lists import Lists, starts
 from nsdplang.search.bounding.lagrangian.multipliers import Multipliers
 from nsdplang.search.bounding.lagrangian.parameters import ASCENT
 from nsdplang.search.flat.instance import Instance
@@ -30,6 +30,12 @@ class Options(NamedTuple):
         return Options(
             self.chain[chosen], self.hosts[chosen], self.usage[chosen], size, self.key[terms], self.amount[terms]
         )
+
+    def steps(self, slots: Lists, chosen: Ints) -> tuple[Ints, Ints, Ints]:
+        """For each step of these options, in their order: the option, the slot and its host."""
+        index, step = np.nonzero(np.arange(self.hosts.shape[1]) < np.diff(slots.first)[self.chain[chosen], None])
+        option = chosen[index]
+        return option, slots.first[self.chain[option]] + step, self.hosts[option, step]
 
     def distinct(self) -> "Options":
         """By chain. Of equal options the first stays."""

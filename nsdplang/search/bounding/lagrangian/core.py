@@ -123,7 +123,7 @@ def hosts_taken(relaxation: Relaxation, options: Options, shares: Floats) -> Int
     """By member: its host in its chain's option with the greatest share, or -1."""
     slots = relaxation.instance.chains.members
     order = np.argsort(shares, kind="stable")[np.count_nonzero(shares <= 0) :]
-    option, step = np.nonzero(np.arange(options.hosts.shape[1]) < np.diff(slots.first)[options.chain[order], None])
+    _, slot, host = options.steps(slots, order)
     hosts = np.full(len(relaxation.instance.members.role), -1)
-    hosts[slots.items[slots.first[options.chain[order[option]]] + step]] = options.hosts[order[option], step]
+    hosts[slots.items[slot]] = host
     return hosts

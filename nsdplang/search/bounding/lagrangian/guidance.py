@@ -11,9 +11,8 @@ def host_usage(relaxation: Relaxation) -> tuple[Ints, Ints, Floats]:
     """Slots, hosts, and how often each slot took that host."""
     slots, options = relaxation.instance.chains.members, relaxation.columns.options
     hosts = len(relaxation.instance.graph.hubs) + 1
-    option, step = np.nonzero(np.arange(options.hosts.shape[1]) < np.diff(slots.first)[options.chain, None])
-    keys = (slots.first[options.chain[option]] + step) * hosts + options.hosts[option, step]
-    pairs, pair = np.unique(keys, return_inverse=True)
+    option, slot, host = options.steps(slots, np.arange(len(options.chain)))
+    pairs, pair = np.unique(slot * hosts + host, return_inverse=True)
     slot, host = np.divmod(pairs, hosts)
     return slot, host, np.bincount(pair, options.usage[option], len(pairs)).astype(float)
 
